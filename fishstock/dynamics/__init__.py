@@ -1,0 +1,37 @@
+"""Population dynamics as pure functions.
+
+Everything here is plain numpy with age on the last axis, fleet on the one before, and any
+number of leading axes for replicates. The same code is traced for exact derivatives when a
+model is fitted, so it never branches on a value or assigns into an array.
+"""
+
+from fishstock.dynamics.catch import BARANOV, POPE, baranov_catch, mean_survival
+from fishstock.dynamics.growth import age_length_key, von_bertalanffy, weight_at_length
+from fishstock.dynamics.population import Dynamics, Schedule, project
+from fishstock.dynamics.recruitment import BevertonHolt, Ricker
+from fishstock.dynamics.selectivity import double_normal, gaussian, logistic, lognormal
+from fishstock.dynamics.steady_state import equilibrium, maximum_sustainable_yield, per_recruit
+from fishstock.dynamics.survival import survivorship
+
+__all__ = [
+    "BARANOV",
+    "POPE",
+    "BevertonHolt",
+    "Dynamics",
+    "Ricker",
+    "Schedule",
+    "age_length_key",
+    "baranov_catch",
+    "double_normal",
+    "equilibrium",
+    "gaussian",
+    "logistic",
+    "lognormal",
+    "maximum_sustainable_yield",
+    "mean_survival",
+    "per_recruit",
+    "project",
+    "survivorship",
+    "von_bertalanffy",
+    "weight_at_length",
+]

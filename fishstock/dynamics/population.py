@@ -1,0 +1,147 @@
+"""An age-structured population, stepped through time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fishstock._arrays import Array, Real
+from fishstock.dynamics.catch import CatchEquation, Exposure, total_rate
+from fishstock.dynamics.recruitment import StockRecruit
+from fishstock.dynamics.survival import grow_older
+
+
+class Schedule(NamedTuple):
+    """One year's biology and gear."""
+
+    natural_mortality: Array
+    """Instantaneous, by age."""
+    spawning_weight: Array
+    """Maturity × weight at the start of the year, by age."""
+    selectivity: Array
+    """By fleet and age."""
+    selected_weight: Array
+    """Selectivity × the mean weight of a caught fish, by fleet and age."""
+
+
+class Season(NamedTuple):
+    """The outcome of one year's fishing."""
+
+    numbers: Array
+    """At age, when fishing began."""
+    rate: Array
+    """By fleet, at a selectivity of one: a proportion (Pope) or instantaneous (Baranov)."""
+    catch: Array
+    """In mass, by fleet. Less than was asked for where the harvest limit binds."""
+    available: Array
+    """The numbers at age that the rates apply to."""
+    survivors: Array
+    """Numbers at age at the end of the year."""
+    exposure: Exposure
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """The rules that hold in every year.
+
+    Attributes:
+        stock_recruit: Recruits from spawning biomass.
+        catch_equation: ``POPE`` or ``BARANOV``.
+        recruit_age: The first age. Recruits come from the spawners of that many years before.
+        plus_group: Whether the last age keeps its survivors.
+        harvest_limit: The largest share of any age that a year's fishing may remove.
+    """
+
+    stock_recruit: StockRecruit
+    catch_equation: CatchEquation
+    recruit_age: int = 0
+    plus_group: bool = True
+    harvest_limit: float = 0.95
+
+    def fish_at(self, rate: Array, numbers: Array, schedule: Schedule) -> Season:
+        """Fish ``numbers`` at a given rate for each fleet."""
+        exposure = self.catch_equation.expose(
+            total_rate(rate, schedule.selectivity), schedule.natural_mortality, self.harvest_limit
+        )
+        available = numbers * exposure.available
+        taken = (available * exposure.allowed)[..., None, :]
+        catch = rate * np.sum(schedule.selected_weight * taken, axis=-1)
+        return Season(numbers, rate, catch, available, numbers * exposure.survival, exposure)
+
+    def take(self, catch: Array, numbers: Array, schedule: Schedule) -> Season:
+        """Take each fleet's ``catch`` in mass, as far as the harvest limit allows."""
+        rate = self.catch_equation.solve(
+            catch,
+            schedule.selected_weight * numbers[..., None, :],
+            schedule.selectivity,
+            schedule.natural_mortality,
+            self.harvest_limit,
+        )
+        return self.fish_at(rate, numbers, schedule)
+
+    def renew(
+        self, survivors: Array, schedule: Schedule, earlier_biomass: Sequence[Array], luck: Real
+    ) -> tuple[Array, Array]:
+        """Numbers at age and spawning biomass at the start of the year after ``survivors``.
+
+        ``earlier_biomass`` is the spawning biomass of earlier years, the latest last; its first
+        entry also stands for the years before it. ``luck`` multiplies the expected recruits.
+        Recruits of age 0 cannot themselves spawn.
+        """
+        older = grow_older(survivors, plus_group=self.plus_group)
+        biomass = np.sum(older * schedule.spawning_weight[..., 1:], axis=-1)
+        parents = [*earlier_biomass, biomass][max(len(earlier_biomass) - self.recruit_age, 0)]
+        recruits = np.reshape(self.stock_recruit.recruits(parents) * luck, (*biomass.shape, 1))
+        biomass = biomass + recruits[..., 0] * schedule.spawning_weight[..., 0]
+        return np.concatenate([recruits, older], axis=-1), biomass
+
+
+class History(NamedTuple):
+    """A population through time, as lists by year."""
+
+    numbers: list[Array]
+    """At the start of each year, and of the year after the last catch."""
+    spawning_biomass: list[Array]
+    """For the same years as ``numbers``."""
+    seasons: list[Season]
+
+
+def project(
+    dynamics: Dynamics,
+    numbers: Array,
+    schedules: Sequence[Schedule],
+    catches: Array,
+    *,
+    luck: Sequence[Real] | None = None,
+    extra_mortality: Mapping[int, Real] | None = None,
+) -> History:
+    """Step a population through known catches.
+
+    Args:
+        dynamics: The rules.
+        numbers: Numbers at age at the start of the first year.
+        schedules: One for each year. The last also serves the year after it.
+        catches: Mass by year (first axis) and fleet (last axis).
+        luck: A multiplier of expected recruitment for each year from the second to the year
+            after the last catch.
+        extra_mortality: By position of the year, the proportion of every age that dies just
+            after that year's spawning biomass is counted.
+    """
+    history = History([numbers], [np.sum(numbers * schedules[0].spawning_weight, axis=-1)], [])
+    for year, schedule in enumerate(schedules):
+        if extra_mortality and year in extra_mortality:
+            numbers = numbers * (1 - extra_mortality[year])
+        season = dynamics.take(catches[year], numbers, schedule)
+        numbers, biomass = dynamics.renew(
+            season.survivors,
+            schedules[min(year + 1, len(schedules) - 1)],
+            history.spawning_biomass,
+            1.0 if luck is None else luck[year],
+        )
+        history.seasons.append(season)
+        history.numbers.append(numbers)
+        history.spawning_biomass.append(biomass)
+    return history
