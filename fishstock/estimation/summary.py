@@ -1,0 +1,125 @@
+"""Results in words and short tables, for terminals, notebooks and reports."""
+
+from __future__ import annotations
+
+import html
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fishstock.errors import spans
+from fishstock.estimation.checks import Check
+from fishstock.estimation.intervals import LEVEL
+from fishstock.estimation.quantities import HEADLINE, label, number
+
+if TYPE_CHECKING:
+    from fishstock.estimation.result import Result
+
+
+def final_year(result: Result) -> int:
+    """The last year with a spawning biomass, or else the last of the catches."""
+    series = result.timeseries
+    known = series["ssb"].dropna() if "ssb" in series else ()
+    return int(series["ssb"].dropna().index[-1]) if len(known) else result.stock.years[-1]
+
+
+def verdict(result: Result) -> str:
+    """One sentence on whether the fit can be used."""
+    failed = [check.name for check in result.checks if check.status == "fail"]
+    warned = [check.name for check in result.checks if check.status == "warn"]
+    if failed:
+        return f"NOT CONVERGED: do not use these estimates. Failed checks: {', '.join(failed)}."
+    if warned:
+        return f"Converged, with warnings: {', '.join(warned)}."
+    return "Converged, and passed every check."
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of ``value``, ``se``, ``lower`` and ``upper`` as text, without empty columns."""
+    rows = {}
+    for name, (value, se, lower, upper) in table[["value", "se", "lower", "upper"]].iterrows():
+        known = se > 0
+        rows[name] = [
+            number(value),
+            number(se) if known else "",
+            f"{number(lower)} to {number(upper)}" if known else "",
+        ]
+    columns = ["Estimate", "SE", f"{LEVEL:.0%} interval"]
+    text = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+    return text.loc[:, (text != "").any()]
+
+
+def labelled(result: Result, names: Iterable[str]) -> pd.DataFrame:
+    """Those of the named estimates that a result has, as text under their labels."""
+    estimates, year = result.estimates, final_year(result)
+    table = estimates.loc[[name for name in names if name in estimates.index]]
+    return readable(table.rename(index=lambda name: label(name, result.stock, year)))
+
+
+def check_lines(checks: Iterable[Check]) -> list[str]:
+    """Each check that did not simply pass, with its remedy."""
+    return [
+        f"{check.name} check ({check.status}): {check.message} {check.remedy}".rstrip()
+        for check in checks
+        if check.status != "pass"
+    ]
+
+
+def as_text(result: Result, *, checks: bool = True) -> str:
+    """The summary that a terminal shows; without ``checks`` it only names those that failed."""
+    table = labelled(result, HEADLINE)
+    lines = [result.title, subtitle(result), verdict(result)]
+    if checks:
+        lines += [
+            textwrap.fill(line, 96, subsequent_indent="  ") for line in check_lines(result.checks)
+        ]
+    return "\n".join(lines if table.empty else [*lines, "", table.to_string(col_space=10)])
+
+
+def as_html(result: Result) -> str:
+    """The summary that a notebook shows."""
+    lines = [subtitle(result), verdict(result), *check_lines(result.checks), *result.notes]
+    text = "<br>".join(map(html.escape, lines))
+    table = labelled(result, HEADLINE).to_html(border=0)
+    return f"<div><strong>{html.escape(result.title)}</strong><p>{text}</p>{table}</div>"
+
+
+def side_by_side(results: Mapping[str, Result]) -> pd.DataFrame:
+    """One column of text for each fit: the objective by component, then estimates with CVs."""
+    columns = {}
+    for name, result in results.items():
+        column = {"Converged": "yes" if result.converged else "NO"}
+        warned = [check.name for check in result.checks if check.status == "warn"]
+        column["Warnings"] = str(len(warned) or "none")
+        if result.objective is not None:
+            column["Parameters"] = str(len(result.covariance))
+            column["-ln L: total"] = f"{result.objective:.2f}"
+        column |= {f"-ln L: {part}": f"{value:.2f}" for part, value in result.components.items()}
+        year = final_year(result)
+        for quantity, (value, se) in result.estimates[["value", "se"]].iterrows():
+            cv = f" ({se / value:.2f})" if se > 0 and value else ""
+            column[label(str(quantity), result.stock, year)] = number(value) + cv
+        columns[name] = column
+    rows = _in_order([list(column) for column in columns.values()])
+    return pd.DataFrame(columns).reindex(rows).fillna("")
+
+
+def _in_order(lists: list[list[str]]) -> list[str]:
+    """The union of several lists, each new item placed after its predecessor."""
+    merged: list[str] = []
+    for items in lists:
+        position = 0
+        for item in items:
+            if item not in merged:
+                merged.insert(position, item)
+            position = merged.index(item) + 1
+    return merged
+
+
+def subtitle(result: Result) -> str:
+    text = f"Method: {result.method}, {spans(result.stock.years)}"
+    if result.objective is not None:
+        text += f", {len(result.covariance)} parameters, objective {result.objective:.3f}"
+    return text
