@@ -1,0 +1,94 @@
+"""Describe a project's data, and list what is wrong with it or worth a look."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from fishstock.data.stock import Stock
+from fishstock.errors import InputError, spans
+from fishstock.estimation.quantities import number
+from fishstock.io.project import Project
+
+
+def inspect(project: Project) -> dict[str, Any]:
+    """What ``fishstock check`` reports.
+
+    ``errors`` are what stops a method that the project has settings for. ``problems`` are those,
+    and everything that would be left out, changed or is otherwise worth a look.
+    """
+    stock = project.stock
+    errors, notes = [], [*project.notes, *_gaps(stock)]
+    for method in project.methods:
+        try:
+            notes += project.validate(method)
+        except InputError as error:
+            errors.append(str(error))
+    numbers = stock.catch_numbers
+    return {
+        "name": stock.name,
+        "years": [stock.years[0], stock.years[-1]],
+        "ages": [stock.ages[0], stock.ages[-1]],
+        "plus_group": stock.plus_group,
+        "units": stock.units.to_table(),
+        "catch_numbers_total": None
+        if numbers is None
+        else numbers.loc[list(stock.years)].sum().sum(),
+        "fleets": [
+            {
+                "name": name,
+                "catch_total": None if f.catch is None else f.catch[list(stock.years)].sum(),
+            }
+            for name, f in stock.fleets.items()
+        ],
+        "indices": [
+            *(_extent(name, i.values, i.measures) for name, i in stock.indices.items()),
+            *(_extent(name, i.values, "numbers_at_age") for name, i in stock.age_indices.items()),
+        ],
+        "compositions": [_extent(name, c.values, c.by) for name, c in stock.compositions.items()],
+        "methods": project.methods,
+        "errors": errors,
+        "problems": list(dict.fromkeys(errors + notes)),
+    }
+
+
+def as_text(found: Mapping[str, Any]) -> str:
+    """The findings for a terminal, less the errors."""
+    (first, last), (youngest, oldest) = found["years"], found["ages"]
+    plus = "+" * found["plus_group"]
+    lines = [found["name"], f"Years {first}-{last}, ages {youngest}-{oldest}{plus}"]
+    if found["catch_numbers_total"] is not None:
+        total = number(found["catch_numbers_total"])
+        lines.append(f"Catch at age: {total} {found['units']['numbers']} in all")
+    for fleet in found["fleets"]:
+        total = fleet["catch_total"]
+        catch = (
+            "no catch" if total is None else f"{number(total)} {found['units']['biomass']} in all"
+        )
+        lines.append(f"Fleet '{fleet['name']}': {catch}")
+    for kind, group in (("Index", "indices"), ("Composition", "compositions")):
+        lines += [
+            f"{kind} '{item['name']}': {item['kind'].replace('_', ' ')}, {item['count']} years in "
+            f"{item['years'][0]}-{item['years'][1]}"
+            for item in found[group]
+        ]
+    notes = [f"Note: {note}" for note in found["problems"] if note not in found["errors"]]
+    if not found["problems"]:
+        notes = ["No problems found."]
+    return "\n".join([*lines, "", *notes]).rstrip()
+
+
+def _extent(name: str, values: pd.Series[float] | pd.DataFrame, kind: str) -> dict[str, Any]:
+    years = values.index
+    extent = {"name": name, "kind": kind, "years": [years[0], years[-1]], "count": len(years)}
+    if kind == "numbers_at_age":
+        extent["ages"] = [values.keys()[0], values.keys()[-1]]
+    return extent
+
+
+def _gaps(stock: Stock) -> Iterator[str]:
+    for name, fleet in stock.fleets.items():
+        if fleet.catch is not None and (blank := spans(fleet.catch.index[fleet.catch.isna()])):
+            yield f"Fleet '{name}': the catch of {blank} is missing."
