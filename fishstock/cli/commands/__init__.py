@@ -1,0 +1,6 @@
+"""One module for each command, named after it.
+
+A module has a function ``command``, and a ``RANK`` that places it in the help: the tens are
+data, assess, indices, advise and judge. It imports the library inside the function, so that
+``--help`` never waits for numpy.
+"""

@@ -1,0 +1,53 @@
+"""What every command does on the terminal: errors, warnings, progress and exit codes."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import ParamSpec
+
+import typer
+
+from fishstock.errors import InputError
+
+P = ParamSpec("P")
+BAD_INPUT = 2
+NOT_CONVERGED = 3
+
+
+def guarded(command: Callable[P, None]) -> Callable[P, None]:
+    """Answer bad input with one message and exit code 2."""
+
+    @wraps(command)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> None:
+        try:
+            # Commands print a result's notes and checks themselves.
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                command(*args, **kwargs)
+        except InputError as error:
+            typer.echo(f"Error: {error}", err=True)
+            raise typer.Exit(BAD_INPUT) from None
+
+    return wrapper
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in dict.fromkeys(messages):
+        typer.echo(f"Warning: {message}", err=True)
+
+
+@contextmanager
+def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
+    """A bar on standard error, if that is a terminal. Yields the function that advances it."""
+    if not sys.stderr.isatty():
+        yield lambda: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(description, total=total)
+        yield lambda: bar.advance(task)

@@ -1,0 +1,72 @@
+"""The report of several fits side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from fishstock import plots
+from fishstock.estimation.checks import Check
+from fishstock.estimation.result import Result
+from fishstock.estimation.summary import side_by_side
+from fishstock.report.assessment import worst
+from fishstock.report.page import Page, Picture, Section, Table
+
+_COLUMNS = 4
+_LINES = 7
+_SERIES = {"ssb": "Spawning biomass", "depletion": "Depletion", "recruits": "Recruitment"}
+
+
+def variants_page(
+    results: Mapping[str, Result], descriptions: Mapping[str, str], errors: Mapping[str, str]
+) -> Page:
+    """The first result is the base case. ``errors`` are the variants that could not be fitted."""
+    base, *others = results
+    table = side_by_side(results)
+    tables = [
+        Table(part[(part != "").any(axis=1)], "The objective, then estimates with their CVs.")
+        for part in (table.iloc[:, at : at + _COLUMNS] for at in range(0, len(results), _COLUMNS))
+    ]
+    # More lines than colours cannot be told apart, so each figure takes the base case and a few.
+    figures = -(-len(others) // _LINES) or 1
+    size = -(-len(others) // figures) or 1
+    groups = [[base, *others[at : at + size]] for at in range(0, len(others) or 1, size)]
+    pictures = [
+        Picture(
+            f"{series}_{number}",
+            plots.trajectories({n: results[n] for n in names}, series),
+            f"{text}.",
+        )
+        for series, text in _SERIES.items()
+        if series in results[base].timeseries
+        for number, names in enumerate(groups, start=1)
+    ]
+    caveats = tuple(
+        replace(check, name=f"{name}: {check.name}", remedy="")
+        for name, result in results.items()
+        for check in result.checks
+        if check.status != "pass"
+    ) + tuple(
+        Check(name, "fail", f"Could not be fitted: {error}") for name, error in errors.items()
+    )
+    total = len(results) + len(errors)
+    stock = results[base].stock
+    return Page(
+        f"{stock.name}: variants",
+        stock.description,
+        f"{sum(result.converged for result in results.values())} of {total} fits converged.",
+        "fail" if errors else worst(list(results.values())),
+        [
+            Section("Checks that did not pass", [caveats] if caveats else []),
+            Section("Variants", [Table(_described(descriptions), "What each variant changes.")]),
+            Section("Trajectories", pictures),
+            Section("Side by side", tables),
+        ],
+        stock.source,
+    )
+
+
+def _described(descriptions: Mapping[str, str]) -> pd.DataFrame:
+    return pd.DataFrame({"Change": dict(descriptions)}).rename_axis("Variant")
