@@ -1,0 +1,1 @@
+"""Time and memory. Each module yields (name, table) pairs from ``tables()``."""

@@ -1,0 +1,4 @@
+from benchmarks import pages, validation
+
+if __name__ == "__main__":
+    pages.run(validation)
