@@ -59,4 +59,8 @@ def main() -> None:
     gc.set_threshold(200_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    app(prog_name="fishstock")
+    try:
+        app(prog_name="fishstock")
+    finally:
+        # Spares the interpreter a last search for garbage among those objects.
+        gc.freeze()

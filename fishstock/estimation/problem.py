@@ -147,7 +147,6 @@ class Derived:
         self._symbols = symbols
         self._shapes = {name: np.shape(quantity) for name, quantity in quantities.items()}
         self._cells = casadi.vertcat(*map(flat, quantities.values()))
-        self._values = _Compiled(symbols, [self._cells])
 
     def values(self, problem: Problem[Any], x: Array) -> dict[str, Array]:
         return _unpack(self._values(x, problem._flat)[0], self._shapes)
@@ -162,6 +161,10 @@ class Derived:
         with np.errstate(all="ignore"):
             variance = np.sum(jacobian @ covariance * jacobian, axis=1)
         return _unpack(np.sqrt(np.maximum(variance, 0.0)), self._shapes)
+
+    @cached_property
+    def _values(self) -> _Compiled:
+        return _Compiled(self._symbols, [self._cells])
 
     @cached_property
     def _slope(self) -> _Compiled:
