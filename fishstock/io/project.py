@@ -18,11 +18,11 @@ from fishstock.estimation.result import DataWarning, Result
 from fishstock.io.datasets import PROJECT_FILE, dataset_folders
 from fishstock.io.folder import write_new
 from fishstock.io.layers import FORMAT, Layers, Override
-from fishstock.io.methods import METHODS, method
 from fishstock.io.stock_reader import StockReader
 from fishstock.io.stock_schema import DataTables
 from fishstock.io.stock_writer import stock_tables
 from fishstock.io.toml import Document
+from fishstock.methods import METHODS, method
 
 # Where a folder of saved results keeps the project that it came from.
 INPUTS = "inputs"

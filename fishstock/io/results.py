@@ -19,11 +19,11 @@ from fishstock.estimation.checks import Check
 from fishstock.estimation.intervals import LEVEL
 from fishstock.estimation.result import Result
 from fishstock.io.datasets import PROJECT_FILE
-from fishstock.io.methods import method
 from fishstock.io.project import INPUTS, Project, project_files
 from fishstock.io.stock_writer import safe_name
 from fishstock.io.tables import csv_text
 from fishstock.io.text import read_text
+from fishstock.methods import method
 
 FORMAT = 1
 SUMMARY = "summary.json"

@@ -1,4 +1,4 @@
-"""The methods that a project file can hold settings for."""
+"""The assessment methods by name, each imported on first use."""
 
 from __future__ import annotations
 
