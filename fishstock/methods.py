@@ -14,6 +14,13 @@ from fishstock.estimation.result import Result
 # A method's name is its command, its table in a project file, and ``Result.method``.
 METHODS = {
     "aspm": "fishstock.aspm",
+    "cohort": "fishstock.vpa.cohort",
+    "vpa": "fishstock.vpa.exact",
+    "separable": "fishstock.vpa.separable",
+    "xsa": "fishstock.vpa.xsa",
+    "adapt": "fishstock.vpa.adapt",
+    "mlvpa": "fishstock.vpa.mlvpa",
+    "production": "fishstock.production",
 }
 
 

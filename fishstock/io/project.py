@@ -18,6 +18,7 @@ from fishstock.estimation.result import DataWarning, Result
 from fishstock.io.datasets import PROJECT_FILE, dataset_folders
 from fishstock.io.folder import write_new
 from fishstock.io.layers import FORMAT, Layers, Override
+from fishstock.io.sections import SECTIONS, section_schema
 from fishstock.io.stock_reader import StockReader
 from fishstock.io.stock_schema import DataTables
 from fishstock.io.stock_writer import stock_tables
@@ -50,11 +51,11 @@ class Project:
         content = self._layers.content
         with self.locating():
             for key in content:
-                if key not in (*DataTables.model_fields, *METHODS):
+                if key not in (*DataTables.model_fields, *SECTIONS):
                     raise InputError(self._misplaced(key), (key,))
-            self.stock = self._reader.read({k: v for k, v in content.items() if k not in METHODS})
+            self.stock = self._reader.read({k: v for k, v in content.items() if k not in SECTIONS})
         self.notes = tuple(self._reader.notes)
-        for name in filter(self._layers.changed, METHODS):
+        for name in filter(self._layers.changed, SECTIONS):
             self.settings(name)
 
     def __repr__(self) -> str:
@@ -66,8 +67,8 @@ class Project:
         return [name for name in self._layers.content if name in METHODS]
 
     def settings(self, name: str) -> Any:
-        """One method's settings: the file's, or the defaults if it has none."""
-        schema = method(name).Settings
+        """One command's settings: the file's, or the defaults if it has none."""
+        schema = section_schema(name)
         with self.locating(), within(name):
             return schema.parse(self._layers.content.get(name, {}))
 
@@ -95,11 +96,11 @@ class Project:
             raise InputError(error.cause, error.key, origin) from None
 
     def _misplaced(self, key: str) -> str:
-        schemas = {(): DataTables} | {(name,): method(name).Settings for name in self.methods}
+        schemas = {(): DataTables} | {(name,): section_schema(name) for name in self.methods}
         for prefix, schema in schemas.items():
             if place := schema.find(key):
                 return f"unknown key '{key}' here; did you mean '{'.'.join((*prefix, *place))}'?"
-        return unknown("key", key, ["format", *DataTables.model_fields, *METHODS, "variants"])
+        return unknown("key", key, ["format", *DataTables.model_fields, *SECTIONS, "variants"])
 
 
 def load_project(
@@ -154,6 +155,6 @@ def save_project(
 ) -> Path:
     """Write a stock, with settings by method, as a project. No existing file is overwritten."""
     for name in settings or {}:
-        method(name)
+        section_schema(name)
     write_new(Path(folder), project_files(stock, settings or {}))
     return Path(folder) / PROJECT_FILE

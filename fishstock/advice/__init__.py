@@ -1,0 +1,1 @@
+"""From an assessment to advice: reference points, projections and strategy evaluation."""

@@ -1,0 +1,1 @@
+"""Judging fits: the bootstrap, simulation testing and the comparison of methods."""

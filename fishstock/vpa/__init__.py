@@ -1,0 +1,1 @@
+"""Virtual population analysis: one sub-module for each method."""
