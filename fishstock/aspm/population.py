@@ -94,9 +94,15 @@ class Population:
             settings.harvest_limit,
         )
         residuals = {year: values[f"recruitment_residual.{year}"] for year in self.residual_years}
+        # A mean that is taken out here is left to the penalty alone, which holds it at zero.
+        mean = (
+            sum(residuals.values()) / len(residuals) if residuals and recruitment.sum_to_zero else 0
+        )
         luck = [
             recruitment_multiplier(
-                residuals[year], recruitment.sigma_r, bias_correction=recruitment.bias_correction
+                residuals[year] - mean,
+                recruitment.sigma_r,
+                bias_correction=recruitment.bias_correction,
             )
             if year in residuals
             else 1.0

@@ -19,6 +19,8 @@ class Recruitment(Schema):
         sigma_r: The SD of the log residuals.
         residual_years: The first and last year of recruitment with an estimated residual.
         bias_correction: Subtract σ_R²/2 in those years, so that the curve gives the mean.
+        sum_to_zero: Hold the mean of the residuals at zero. Those years then set the height of
+            the curve, which narrows the interval of K.
     """
 
     curve: Literal["beverton-holt", "ricker"] = "beverton-holt"
@@ -26,6 +28,7 @@ class Recruitment(Schema):
     sigma_r: PositiveFloat = 0.5
     residual_years: tuple[int, int] | None = None
     bias_correction: bool = True
+    sum_to_zero: bool = False
 
 
 class Block(Schema):

@@ -61,6 +61,14 @@ def test_a_binding_limit_is_reported_and_does_not_shrink_the_intervals(fitted):
     assert result.estimates.loc["k", "se"] / result.estimates.loc["k", "value"] > 0.1
 
 
+def test_residuals_that_sum_to_zero_give_the_printed_precision(base):
+    changes = {"recruitment": {"sum_to_zero": True, "bias_correction": False}}
+    result = base.refit(settings=base.settings.changed(changes))
+    pairs, k = result.tables["stock_recruit"], result.estimates.loc["k"]
+    assert np.log(pairs["recruits"] / pairs["expected"]).sum() == pytest.approx(0, abs=1e-9)
+    assert k["se"] / k["value"] == pytest.approx(0.08, abs=0.01)
+
+
 @pytest.mark.parametrize("dataset", ["2014", "2016", "2019"])
 def test_every_variant_is_valid_and_changes_something(dataset):
     base = fishstock.load_project(f"horse-mackerel-{dataset}")
