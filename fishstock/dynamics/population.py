@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,9 @@ from fishstock.dynamics.recruitment import StockRecruit
 from fishstock.dynamics.survival import grow_older
 
 
-class Schedule(NamedTuple):
-    """One year's biology and gear."""
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """One year's biology and gear. Without spawning times, fish spawn as the year begins."""
 
     natural_mortality: Array
     """Instantaneous, by age."""
@@ -25,6 +27,34 @@ class Schedule(NamedTuple):
     """By fleet and age."""
     selected_weight: Array
     """Selectivity × the mean weight of a caught fish, by fleet and age."""
+    f_before_spawning: Array | None = None
+    """The share of the year's fishing mortality that precedes spawning, by age."""
+    m_before_spawning: Array | None = None
+    """The same for natural mortality."""
+
+    def __iter__(self) -> Iterator[Array]:
+        """The arrays that it holds, so that ``Schedule(*(part[i] for part in s))`` picks a row."""
+        yield from (self.natural_mortality, self.spawning_weight)
+        yield from (self.selectivity, self.selected_weight)
+        if self.f_before_spawning is not None or self.m_before_spawning is not None:
+            for share in (self.f_before_spawning, self.m_before_spawning):
+                yield np.zeros(self.natural_mortality.shape) if share is None else share
+
+    def spawners(self, fishing_mortality: Real = 0.0) -> Array:
+        """Spawning biomass per fish alive at the start of the year, by age.
+
+        It is maturity × weight × exp(−p_F F − p_M M), with F and M instantaneous.
+        """
+        weight = self.spawning_weight
+        if self.m_before_spawning is not None:
+            weight = weight * np.exp(-self.m_before_spawning * self.natural_mortality)
+        if self.f_before_spawning is not None:
+            weight = weight * np.exp(-self.f_before_spawning * fishing_mortality)
+        return weight
+
+    def spawning_biomass(self, numbers: Array, fishing_mortality: Real = 0.0) -> Array:
+        """At spawning time, from numbers at the start of the year and the year's F at age."""
+        return np.sum(numbers * self.spawners(fishing_mortality), axis=-1)
 
 
 class Season(NamedTuple):
@@ -89,14 +119,34 @@ class Dynamics:
 
         ``earlier_biomass`` is the spawning biomass of earlier years, the latest last; its first
         entry also stands for the years before it. ``luck`` multiplies the expected recruits.
-        Recruits of age 0 cannot themselves spawn.
+        Recruits of age 0 cannot themselves spawn. Where fishing precedes spawning, the biomass
+        is that of a year without fishing, until ``spawn`` corrects it.
         """
-        older = grow_older(survivors, plus_group=self.plus_group)
-        biomass = np.sum(older * schedule.spawning_weight[..., 1:], axis=-1)
+        older, spawners = grow_older(survivors, plus_group=self.plus_group), schedule.spawners()
+        biomass = np.sum(older * spawners[..., 1:], axis=-1)
         parents = [*earlier_biomass, biomass][max(len(earlier_biomass) - self.recruit_age, 0)]
         recruits = np.reshape(self.stock_recruit.recruits(parents) * luck, (*biomass.shape, 1))
-        biomass = biomass + recruits[..., 0] * schedule.spawning_weight[..., 0]
+        biomass = biomass + recruits[..., 0] * spawners[..., 0]
         return np.concatenate([recruits, older], axis=-1), biomass
+
+    def spawn(
+        self, fish: Callable[[Array], Season], numbers: Array, schedule: Schedule, luck: Real | None
+    ) -> tuple[Season, Array]:
+        """The season and the spawning biomass of a year in which fishing precedes spawning.
+
+        ``fish`` gives the season from numbers at age. Recruits of age 0 come from this very
+        spawning, so they are drawn again with their ``luck``, unless that is None because they
+        are known. They barely change the F that a catch needs, and three rounds settle both.
+        """
+        season = fish(numbers)
+        if self.recruit_age == 0 and luck is not None:
+            for _ in range(3):
+                f = season.exposure.fishing_mortality
+                parents = np.sum((numbers * schedule.spawners(f))[..., 1:], axis=-1)
+                recruits = self.stock_recruit.recruits(parents) * luck
+                recruits = np.reshape(recruits, (*parents.shape, 1))
+                season = fish(np.concatenate([recruits, numbers[..., 1:]], axis=-1))
+        return season, schedule.spawning_biomass(season.numbers, season.exposure.fishing_mortality)
 
 
 class History(NamedTuple):
@@ -105,7 +155,7 @@ class History(NamedTuple):
     numbers: list[Array]
     """At the start of each year, and of the year after the last catch."""
     spawning_biomass: list[Array]
-    """For the same years as ``numbers``."""
+    """For the same years as ``numbers``. The last is that of a year without fishing."""
     seasons: list[Season]
 
 
@@ -128,13 +178,20 @@ def project(
         luck: A multiplier of expected recruitment for each year from the second to the year
             after the last catch.
         extra_mortality: By position of the year, the proportion of every age that dies just
-            after that year's spawning biomass is counted.
+            after that year's spawning biomass is counted, or before it if fishing precedes
+            spawning.
     """
-    history = History([numbers], [np.sum(numbers * schedules[0].spawning_weight, axis=-1)], [])
+    history = History([numbers], [schedules[0].spawning_biomass(numbers)], [])
     for year, schedule in enumerate(schedules):
         if extra_mortality and year in extra_mortality:
             numbers = numbers * (1 - extra_mortality[year])
-        season = dynamics.take(catches[year], numbers, schedule)
+        fish = partial(dynamics.take, catches[year], schedule=schedule)
+        if schedule.f_before_spawning is None:
+            season = fish(numbers)
+        else:
+            drawn = None if year == 0 else 1.0 if luck is None else luck[year - 1]
+            season, history.spawning_biomass[-1] = dynamics.spawn(fish, numbers, schedule, drawn)
+            history.numbers[-1] = season.numbers
         numbers, biomass = dynamics.renew(
             season.survivors,
             schedules[min(year + 1, len(schedules) - 1)],
