@@ -34,6 +34,19 @@ Out = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON and nothing else.")]
 NoReport = Annotated[bool, Option("--no-report", help="Skip report.html and the figures.")]
 Jobs = Annotated[int, Option("--jobs", min=1, help="Processes to spread repeated fits over.")]
+Scheduler = Annotated[
+    str | None,
+    Option("--scheduler", metavar="ADDRESS", help="Send repeated work to this Dask scheduler."),
+]
+Checkpoint = Annotated[
+    Path | None,
+    Option(
+        "--checkpoint",
+        metavar="DIR",
+        help="Keep finished replicates here, so that the same command resumes if interrupted.",
+    ),
+]
+Seed = Annotated[int | None, Option("--seed", min=0, help="The seed of the random numbers.")]
 NaturalMortality = Annotated[
     float | None, Option("--natural-mortality", help="M per year, at every age.")
 ]

@@ -1,17 +1,34 @@
-"""Run many independent pieces of work, on one core or several, and keep going past failures."""
+"""Run many independent pieces of work, here or on a Dask cluster, and keep going past failures."""
 
 from __future__ import annotations
 
+import math
 import multiprocessing
+import pickle
+import threading
+import uuid
 import warnings
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
-Task = TypeVar("Task")
+import numpy as np
+
+from fishstock.errors import InputError
+from fishstock.estimation import cluster
+from fishstock.estimation.checkpoints import Checkpoint
+
 Value = TypeVar("Value")
+
+# Enough chunks that workers finish together, and small enough that an interruption loses little.
+_CHUNKS_PER_WORKER = 16
+_LARGEST_CHUNK = 50
+# A Dask worker has several threads, and a traced model's buffers cannot be shared between them.
+_worker = threading.local()
 
 
 @dataclass(frozen=True)
@@ -22,41 +39,133 @@ class Outcome(Generic[Value]):
     error: Exception | None = None
 
 
+Chunk: TypeAlias = list[tuple[int, Any]]
+Finished: TypeAlias = dict[int, Outcome[Any]]
+
+
+def replicate_rng(seed: int, *position: int) -> np.random.Generator:
+    """The random numbers of one replicate, which depend on nothing but the seed and its place."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=position))
+
+
 def run_replicates(
-    work: Callable[[Task], Value],
-    tasks: Sequence[Task],
+    work: Callable[..., Value],
+    tasks: Sequence[Any],
     *,
+    setup: Callable[[], Any] | None = None,
     jobs: int = 1,
+    scheduler: str | None = None,
+    checkpoint: Checkpoint | None = None,
+    chunk_size: int | None = None,
     on_done: Callable[[], None] = lambda: None,
 ) -> list[Outcome[Value]]:
     """Apply ``work`` to each task, and return the outcomes in the order of the tasks.
 
-    With several ``jobs``, the work and the tasks must be picklable. A task carries its own seed,
-    so the outcomes do not depend on where it ran. ``on_done`` is called once for each task.
+    The outcomes do not depend on where they ran, provided that a task carries its own seed and
+    that ``work`` leaves nothing in the state for the next task to find.
+
+    Args:
+        work: Called as ``work(task)``, or with ``setup`` as ``work(state, task)``.
+        tasks: These, ``work`` and ``setup`` must be picklable to leave this process.
+        setup: Builds the state, such as a traced model, once in each worker. Its error is raised.
+        jobs: The number of processes, this one included.
+        scheduler: The address of a Dask scheduler, whose workers then do all the work.
+        checkpoint: Keeps each finished chunk, and supplies those that an earlier run finished.
+            Failed tasks are not kept, so they are tried again.
+        chunk_size: How many tasks travel, and are saved, together.
+        on_done: Called once for each task.
     """
-    attempt = partial(_attempt, work)
-    outcomes = []
-    if min(jobs, len(tasks)) <= 1:
-        for task in tasks:
-            outcomes.append(attempt(task))
-            on_done()
-        return outcomes
-    # Forking a process that has threads can deadlock, and Windows cannot fork.
-    context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(min(jobs, len(tasks)), mp_context=context)
-    try:
-        for outcome in pool.map(attempt, tasks):
-            outcomes.append(outcome)
-            on_done()
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return outcomes
+    if jobs < 1:
+        raise InputError(f"must be at least 1, not {jobs}", ("jobs",))
+    saved = checkpoint.load() if checkpoint else {}
+    outcomes: Finished = {at: Outcome(saved[at]) for at in range(len(tasks)) if at in saved}
+    for _ in outcomes:
+        on_done()
+    waiting = [(at, task) for at, task in enumerate(tasks) if at not in outcomes]
+    runner = _Runner(work, setup)
+    with ExitStack() as stack:
+        if scheduler is not None and waiting:
+            client = stack.enter_context(cluster.connected(scheduler))
+            chunks = _chunks(waiting, cluster.threads(client), chunk_size)
+            source = cluster.spread(client, _run_elsewhere, _packed(runner, cluster.dumps), chunks)
+        elif min(jobs, len(waiting)) > 1:
+            source = _in_processes(runner, _chunks(waiting, jobs, chunk_size), jobs)
+        else:
+            source = (runner(chunk) for chunk in _chunks(waiting, 1, chunk_size))
+        for finished in stack.enter_context(closing(source)):
+            if checkpoint:
+                checkpoint.save({at: o.value for at, o in finished.items() if o.error is None})
+            outcomes |= finished
+            for _ in finished:
+                on_done()
+    return [outcomes[at] for at in range(len(tasks))]
 
 
-def _attempt(work: Callable[[Task], Value], task: Task) -> Outcome[Value]:
-    try:
+class _Runner:
+    """Runs chunks, and sets up before the first."""
+
+    def __init__(self, work: Callable[..., Any], setup: Callable[[], Any] | None) -> None:
+        self.work, self.setup = work, setup
+
+    def __call__(self, chunk: Chunk) -> Finished:
         # A result carries its own notes and checks, so its warnings would only repeat them.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            return Outcome(work(task))
-    except Exception as error:
-        return Outcome(error=error)
+            if self.setup is not None:
+                self.work, self.setup = partial(self.work, self.setup()), None
+            return {at: self._attempt(task) for at, task in chunk}
+
+    def _attempt(self, task: Any) -> Outcome[Any]:
+        try:
+            return Outcome(self.work(task))
+        except Exception as error:
+            # A traceback would keep every array of the failed task alive.
+            return Outcome(error=error.with_traceback(None))
+
+
+def _chunks(waiting: Chunk, workers: int, size: int | None) -> list[Chunk]:
+    size = size or min(math.ceil(len(waiting) / workers / _CHUNKS_PER_WORKER), _LARGEST_CHUNK) or 1
+    return [waiting[at : at + size] for at in range(0, len(waiting), size)]
+
+
+def _packed(runner: _Runner, dumps: Callable[[Any], bytes]) -> tuple[str, bytes]:
+    try:
+        return uuid.uuid4().hex, dumps(runner)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(
+            f"the work cannot be sent to another process ({error}); define functions at the top "
+            "level of a module, or use one job"
+        ) from None
+
+
+def _run_elsewhere(packed: tuple[str, bytes], chunk: Chunk) -> Finished:
+    run, content = packed
+    if getattr(_worker, "run", None) != run:
+        _worker.runner, _worker.run = pickle.loads(content), run
+    return _worker.runner(chunk)
+
+
+def _in_processes(runner: _Runner, chunks: list[Chunk], jobs: int) -> Generator[Finished]:
+    """Other processes work from the first chunk on, and this one from the last back.
+
+    So no time is lost while the others start, which takes about a second.
+    """
+    packed = _packed(runner, pickle.dumps)
+    # Forking a process that has threads can deadlock, and Windows cannot fork.
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(max(min(jobs, len(chunks)) - 1, 1), mp_context=context)
+    try:
+        pending = {pool.submit(_run_elsewhere, packed, chunk): chunk for chunk in chunks}
+        while pending and (last := next(reversed(pending))).cancel():
+            yield runner(pending.pop(last))
+            for future in [future for future in pending if future.done()]:
+                del pending[future]
+                yield future.result()
+        for future in as_completed(pending):
+            yield future.result()
+    except BrokenProcessPool:
+        raise InputError(
+            "a worker process ended abruptly. It may have run out of memory; a script that uses "
+            "several jobs must also do its work under `if __name__ == '__main__':`"
+        ) from None
+    finally:
+        pool.shutdown(cancel_futures=True)
