@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -74,6 +75,18 @@ class Page:
         )
         sections = [section for section in self.sections if section.items]
         files[REPORT] = templates.get_template("page.html").render(
-            page=self, sections=sections, embed=embed, version=__version__
+            page=self,
+            sections=sections,
+            embed=embed,
+            prose_columns=_prose_columns,
+            version=__version__,
         )
         return files
+
+
+def _prose_columns(table: pd.DataFrame) -> list[bool]:
+    """Which columns hold mostly words, and so are set flush left and allowed to wrap."""
+    return [
+        sum(bool(re.search(r"[^\W\d]{4}", str(cell))) for cell in column) > len(table) / 2
+        for _, column in table.items()
+    ]
