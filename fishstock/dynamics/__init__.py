@@ -8,18 +8,29 @@ model is fitted, so it never branches on a value or assigns into an array.
 from fishstock.dynamics.catch import BARANOV, POPE, baranov_catch, mean_survival
 from fishstock.dynamics.growth import age_length_key, von_bertalanffy, weight_at_length
 from fishstock.dynamics.population import Dynamics, Schedule, project
-from fishstock.dynamics.recruitment import BevertonHolt, Ricker
+from fishstock.dynamics.recruitment import (
+    BevertonHolt,
+    DerisoSchnute,
+    HockeyStick,
+    Ricker,
+    Shepherd,
+)
 from fishstock.dynamics.selectivity import double_normal, gaussian, logistic, lognormal
 from fishstock.dynamics.steady_state import equilibrium, maximum_sustainable_yield, per_recruit
+from fishstock.dynamics.surplus import SurplusProduction
 from fishstock.dynamics.survival import survivorship
 
 __all__ = [
     "BARANOV",
     "POPE",
     "BevertonHolt",
+    "DerisoSchnute",
     "Dynamics",
+    "HockeyStick",
     "Ricker",
     "Schedule",
+    "Shepherd",
+    "SurplusProduction",
     "age_length_key",
     "baranov_catch",
     "double_normal",

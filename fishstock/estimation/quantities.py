@@ -32,6 +32,26 @@ _GLOSSARY = {
     "catch": ("Catch", "biomass"),
     "steepness": ("Steepness", ""),
     "natural_mortality": ("Mean natural mortality", "per year"),
+    "r": ("Growth rate, r", "per year"),
+    "shape": ("Shape, n", ""),
+    "initial_depletion": ("Biomass in the first year / K", ""),
+    "mid_year_biomass": ("Mid-year total biomass", "biomass"),
+    "catch_over_ssb": ("Catch / spawning biomass", ""),
+    "f_over_f_msy_final": ("Fishing mortality in {catch_year} / that at MSY", ""),
+    "f_01": ("F0.1", "per year"),
+    "f_max": ("Fmax", "per year"),
+    "f_med": ("Fmed", "per year"),
+    "f_crash": ("Fcrash", "per year"),
+    "ssb_01": ("Spawning biomass under the f0.1 strategy", "biomass"),
+    "quota_01": ("The f0.1 quota, Q0.1", "biomass"),
+    "catch_at_risk": ("Largest constant catch at the stated risk", "biomass"),
+}
+# A production model has one pool of biomass, and its fishing is catch / biomass.
+_POOLED = {
+    "Spawning biomass": "Biomass",
+    "spawning biomass": "biomass",
+    "Fishing mortality": "Harvest rate",
+    "Fishing intensity": "Harvest rate",
 }
 # The estimates that a summary shows, in this order, where a result has them.
 HEADLINE = (
@@ -48,11 +68,20 @@ HEADLINE = (
 )
 
 
-def label(name: str, stock: Stock, year: int | None = None) -> str:
+def worded(text: str, method: str) -> str:
+    """Text about an age-structured stock, in the terms that hold for ``method``."""
+    if method == "production":
+        for general, pooled in _POOLED.items():
+            text = text.replace(general, pooled)
+    return text
+
+
+def label(name: str, stock: Stock, year: int | None = None, *, method: str = "") -> str:
     """A quantity's name in words, with its unit. ``year`` is the last with a spawning biomass."""
     words, unit = _GLOSSARY.get(name, (name, ""))
     if name in _GLOSSARY:
         words = words.format(year=year or stock.years[-1], catch_year=stock.years[-1])
+        words = worded(words, method)
     unit = {"biomass": stock.units.biomass, "numbers": stock.units.numbers}.get(unit, unit)
     return f"{words} ({unit})" if unit else words
 

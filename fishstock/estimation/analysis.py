@@ -1,0 +1,136 @@
+"""What is built on fits rather than on a stock: a curve, reference points, a comparison."""
+
+from __future__ import annotations
+
+import html
+import textwrap
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from fishstock._arrays import Array
+from fishstock.data.biology import Units
+from fishstock.data.frozen import Frozen
+from fishstock.estimation.checks import Check, Status
+from fishstock.estimation.intervals import LEVEL
+from fishstock.estimation.result import ConvergenceWarning, DataWarning, Result
+from fishstock.estimation.summary import check_lines
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Analysis(Frozen, ABC):
+    """An immutable outcome that prints well.
+
+    Attributes:
+        title: The stock, or the table, that it is about.
+        units: Those of the stock. A plain table has none.
+        checks: Verdicts on it.
+        notes: Every way in which data were left out or changed.
+    """
+
+    title: str
+    units: Units | None = None
+    checks: tuple[Check, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    @abstractmethod
+    def subtitle(self) -> str:
+        """One line on how it was made."""
+
+    @abstractmethod
+    def readable(self) -> dict[str, pd.DataFrame]:
+        """The main tables as text, by caption."""
+
+    def remarks(self) -> list[str]:
+        """Paragraphs that follow the tables."""
+        return []
+
+    @property
+    def converged(self) -> bool:
+        """Whether no check failed."""
+        return all(check.passed for check in self.checks)
+
+    @property
+    def status(self) -> Status:
+        found = {check.status for check in self.checks}
+        return "fail" if "fail" in found else "warn" if "warn" in found else "pass"
+
+    @property
+    def verdict(self) -> str:
+        """One sentence on whether it can be used."""
+        names = ", ".join(check.name for check in self.checks if check.status == self.status)
+        return {
+            "fail": f"DO NOT USE these estimates. Failed checks: {names}.",
+            "warn": f"Usable, with warnings: {names}.",
+            "pass": "Passed every check.",
+        }[self.status]
+
+    def check(self, name: str) -> Check:
+        """The check of that name."""
+        return {check.name: check for check in self.checks}[name]
+
+    def as_text(self, *, checks: bool = True) -> str:
+        """The summary that a terminal shows; without ``checks`` it only names those at fault."""
+        head = [
+            self.title,
+            self.subtitle,
+            self.verdict,
+            *check_lines(self.checks if checks else ()),
+        ]
+        parts = ["\n".join(textwrap.fill(line, 100, subsequent_indent="  ") for line in head)]
+        parts += [f"{caption}\n{table.to_string()}" for caption, table in self.readable().items()]
+        return "\n\n".join([*parts, *(textwrap.fill(text, 100) for text in self.remarks())])
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def _repr_html_(self) -> str:
+        lines = [self.subtitle, self.verdict, *check_lines(self.checks), *self.notes]
+        parts = [f"<strong>{html.escape(self.title)}</strong>"]
+        parts.append(f"<p>{'<br>'.join(map(html.escape, lines))}</p>")
+        for caption, table in self.readable().items():
+            parts.append(f"<p>{html.escape(caption)}</p>{table.to_html(border=0)}")
+        parts += [f"<p>{html.escape(text)}</p>" for text in self.remarks()]
+        return f"<div>{''.join(parts)}</div>"
+
+
+A = TypeVar("A", bound=Analysis)
+
+
+def announce(analysis: A) -> A:
+    """Warn the caller about notes and failed checks."""
+    for note in analysis.notes:
+        warnings.warn(note, DataWarning, stacklevel=3)
+    for line in check_lines(check for check in analysis.checks if not check.passed):
+        warnings.warn(line, ConvergenceWarning, stacklevel=3)
+    return analysis
+
+
+def assessment_check(result: Result) -> Check:
+    """Nothing built on a fit is sounder than that fit."""
+    for status in ("fail", "warn"):
+        if names := [check.name for check in result.checks if check.status == status]:
+            what = "failed" if status == "fail" else "has warnings from"
+            message = f"The {result.method} fit {what} its checks: {', '.join(names)}."
+            return Check("assessment", status, message, "See that fit's own report.")
+    return Check("assessment", "pass", f"The {result.method} fit passed its checks.")
+
+
+def percentile_table(values: Mapping[str, float], replicates: Mapping[str, Array]) -> pd.DataFrame:
+    """``value``, ``se``, ``lower`` and ``upper``, from the replicates in which each is defined."""
+    rows = {}
+    for name, value in values.items():
+        drawn = np.asarray(replicates.get(name, ()), float)
+        drawn = drawn[np.isfinite(drawn)]
+        rows[name] = [value, np.nan, np.nan, np.nan]
+        if len(drawn) > 1 and np.isfinite(value) and np.ptp(drawn) > 1e-7 * abs(value):
+            ends = np.quantile(drawn, [0.5 - LEVEL / 2, 0.5 + LEVEL / 2])
+            rows[name] = [value, drawn.std(ddof=1), *ends]
+    columns = ["value", "se", "lower", "upper"]
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="name"), columns, float)
