@@ -46,7 +46,7 @@ def per_recruit(dynamics: Dynamics, schedule: Schedule, rate: Array) -> PerRecru
     numbers = survivorship(exposure.survival, plus_group=dynamics.plus_group)
     return PerRecruit(
         np.sum(dynamics.fish_at(rate, numbers, schedule).catch, axis=-1),
-        np.sum(numbers * schedule.spawning_weight, axis=-1),
+        schedule.spawning_biomass(numbers, exposure.fishing_mortality),
         exposure.fishing_mortality,
     )
 
