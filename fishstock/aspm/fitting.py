@@ -9,7 +9,7 @@ import numpy as np
 
 from fishstock.aspm.checks import aspm_checks, limit_binds
 from fishstock.aspm.model import Model, State
-from fishstock.aspm.quantities import conditional_variances, find_peak, group, quantities
+from fishstock.aspm.quantities import conditional_variances, find_peak, quantities
 from fishstock.aspm.settings import Settings
 from fishstock.aspm.starts import search
 from fishstock.aspm.tables import tables
@@ -17,7 +17,7 @@ from fishstock.data.stock import Stock
 from fishstock.estimation import intervals
 from fishstock.estimation.checks import standard_checks
 from fishstock.estimation.optimiser import Solution
-from fishstock.estimation.problem import Problem
+from fishstock.estimation.problem import Problem, group
 from fishstock.estimation.result import Result, announced
 
 

@@ -48,12 +48,6 @@ def quantities(model: Model, state: State, peak: Peak) -> Quantities:
     }
 
 
-def group(quantities: Quantities, name: str) -> Quantities:
-    """One group of quantities, under their own names."""
-    prefix = f"{name}:"
-    return {key.removeprefix(prefix): q for key, q in quantities.items() if key.startswith(prefix)}
-
-
 def conditional_variances(model: Model, state: State) -> Quantities:
     """The variance of each closed-form estimate with every other parameter known.
 

@@ -28,3 +28,8 @@ def double_normal(x: Array, centre: Real, left_width: Real, right_width: Real) -
     """Two half-Gaussians that meet at ``centre``, each with its own width."""
     rising = gaussian(np.minimum(x, centre), centre, left_width)
     return rising * gaussian(np.maximum(x, centre), centre, right_width)
+
+
+def hyperbolic(x: Array, half_saturation: Real) -> Array:
+    """j / (b + j), with j = x + 1. It is flat at b = 0, and proportional to j when b is large."""
+    return (x + 1) / (half_saturation + x + 1)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import Bounds, minimize
 from threadpoolctl import ThreadpoolController
 
 from fishstock._arrays import Array
@@ -77,19 +77,27 @@ class Solution:
         return bool(settled and self.flat_direction is None)
 
 
-def minimise(problem: Problem[Any], *starts: Array) -> Solution:
+def minimise(
+    problem: Problem[Any],
+    *starts: Array,
+    descend: Callable[[Problem[Any], Array], Array] | None = None,
+) -> Solution:
     """Search from each start, or the problem's own, and polish the best point found.
 
-    The checks judge the outcome.
+    ``descend`` replaces L-BFGS-B as the way to get close. The checks judge the outcome.
     """
-    # On matrices this small, BLAS threads make L-BFGS-B many times slower.
-    with _thread_pools().limit(limits=1), np.errstate(all="ignore"):
-        ends = [_descend(problem, start) for start in starts or (problem.start(),)]
+    with one_thread(), np.errstate(all="ignore"):
+        ends = [(descend or _descend)(problem, start) for start in starts or (problem.start(),)]
         best = min(ends, key=lambda x: _finite_objective(problem, x)[0])
         solution = _polish(problem, best)
         if not solution.largest_gradient <= GRADIENT_TOLERANCE:
             solution = _polish(problem, _descend(problem, solution.x))
     return solution
+
+
+def one_thread() -> Any:
+    """A context without BLAS threads, which make a search on small matrices many times slower."""
+    return _thread_pools().limit(limits=1)
 
 
 @cache
@@ -107,6 +115,9 @@ def _finite_objective(problem: Problem[Any], x: Array) -> tuple[float, Array]:
 def _descend(problem: Problem[Any], x: Array) -> Array:
     if not len(x):
         return x
+    # A third of a second to import, which a search by other means need not pay.
+    from scipy.optimize import Bounds, minimize
+
     return minimize(
         partial(_finite_objective, problem),
         np.clip(x, problem.lower, problem.upper),
@@ -135,10 +146,14 @@ def _polish(problem: Problem[Any], x: Array) -> Solution:
 
 def _examine(problem: Problem[Any], x: Array, hessian: Array) -> Solution:
     value, gradient = problem.value_and_gradient(x)
-    at_bound = ((x <= problem.lower + 1e-9) & (gradient >= 0)) | (
+    return Solution(x, value, gradient, hessian, held_by_bounds(problem, x, gradient))
+
+
+def held_by_bounds(problem: Problem[Any], x: Array, gradient: Array) -> NDArray[np.bool_]:
+    """Which parameters rest on a bound, with the objective falling beyond it."""
+    return ((x <= problem.lower + 1e-9) & (gradient >= 0)) | (
         (x >= problem.upper - 1e-9) & (gradient <= 0)
     )
-    return Solution(x, value, gradient, hessian, at_bound)
 
 
 def _newton_step(problem: Problem[Any], here: Solution) -> Array | None:

@@ -127,6 +127,14 @@ class Problem(Generic[State]):
             hessian[position] = change / (above - below)[position]
         return (hessian + hessian.T) / 2
 
+    def rough_hessian(self, x: Array) -> Array:
+        """Forward differences: half the work of ``hessian``, and good enough to steer a search."""
+        gradient = self.value_and_gradient(x)[1]
+        steps = np.diag(np.where(x + 1e-6 > self.upper, -1e-6, 1e-6))
+        rows = np.array([self.value_and_gradient(x + step)[1] - gradient for step in steps])
+        hessian = rows / np.diag(steps)[:, None]
+        return (hessian + hessian.T) / 2
+
     def derive(self, quantities: Callable[[State], Values]) -> Derived:
         """Trace further ``quantities`` of the model's state, for their values and derivatives."""
         return Derived(self._symbols, quantities(self._traced))
@@ -151,13 +159,22 @@ class Derived:
     def values(self, problem: Problem[Any], x: Array) -> dict[str, Array]:
         return _unpack(self._values(x, problem._flat)[0], self._shapes)
 
+    def gradient(self, problem: Problem[Any], x: Array, name: str) -> Array:
+        """The derivatives of one scalar quantity."""
+        row = _unpack(np.arange(self._cells.numel()), self._shapes)[name]
+        return self._jacobian(problem, x)[row]
+
+    def _jacobian(self, problem: Problem[Any], x: Array) -> Array:
+        jacobian = np.zeros((self._cells.numel(), len(x)))
+        for position, unit in enumerate(np.eye(len(x))):
+            jacobian[:, position] = self._slope(x, problem._flat, unit)[0]
+        return jacobian
+
     def standard_errors(
         self, problem: Problem[Any], x: Array, covariance: Array
     ) -> dict[str, Array]:
         """The delta method, √diag(J Σ Jᵀ), with an exact Jacobian J."""
-        jacobian = np.zeros((self._cells.numel(), len(x)))
-        for position, unit in enumerate(np.eye(len(x))):
-            jacobian[:, position] = self._slope(x, problem._flat, unit)[0]
+        jacobian = self._jacobian(problem, x)
         with np.errstate(all="ignore"):
             variance = np.sum(jacobian @ covariance * jacobian, axis=1)
         return _unpack(np.sqrt(np.maximum(variance, 0.0)), self._shapes)
@@ -172,6 +189,12 @@ class Derived:
         direction = casadi.SX.sym("v", self._symbols[0].numel())
         slope = casadi.jtimes(self._cells, self._symbols[0], direction)
         return _Compiled([*self._symbols, direction], [slope])
+
+
+def group(quantities: Values, name: str) -> dict[str, Any]:
+    """Of quantities whose keys are "GROUP:NAME", those of one group, under their own names."""
+    prefix = f"{name}:"
+    return {key.removeprefix(prefix): q for key, q in quantities.items() if key.startswith(prefix)}
 
 
 def _unpack(cells: Any, shapes: Mapping[str, tuple[int, ...]]) -> dict[str, Any]:

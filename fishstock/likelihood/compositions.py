@@ -50,3 +50,15 @@ def effective_sample_size(observed: Array, predicted: Array) -> Array:
     """For each row, the sample size that its misfit implies: Σ p̂ (1 − p̂) / Σ (p − p̂)²."""
     misfit = np.sum((observed - predicted) ** 2, axis=-1) + _EMPTY
     return np.sum(predicted * (1 - predicted), axis=-1) / misfit
+
+
+def francis_factor(observed: Array, predicted: Array, sample_size: Array, centres: Array) -> float:
+    """What to multiply the sample sizes by for them to explain the misfit in mean age or length.
+
+    It is 1 / var[(ō − m̂) / √(v̂ / n)] over the rows, where m̂ and v̂ are the mean and variance of
+    a predicted row (Francis 2011, method TA1.8).
+    """
+    mean = predicted @ centres
+    variance = predicted @ centres**2 - mean**2
+    residuals = (observed @ centres - mean) / np.sqrt((np.abs(variance) + _EMPTY) / sample_size)
+    return float(1 / (np.var(residuals, ddof=1) + _EMPTY))

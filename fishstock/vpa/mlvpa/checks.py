@@ -1,0 +1,77 @@
+"""The checks that are particular to the maximum-likelihood VPA."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fishstock._arrays import Array
+from fishstock.errors import spans
+from fishstock.estimation.checks import Check, variance_check
+from fishstock.estimation.parameters import Parameter
+from fishstock.estimation.quantities import number
+from fishstock.vpa.mlvpa.identification import Identification
+from fishstock.vpa.mlvpa.model import Model, State
+
+# Misfit up to this many times the variance that the sample size implies passes as chance.
+_TOLERATED_DISPERSION = 2.0
+_HIGHEST_PLAUSIBLE_F = 3.0
+
+
+def mlvpa_checks(
+    model: Model,
+    state: State,
+    identification: Identification,
+    slope: Array,
+    sizes: Mapping[str, float],
+) -> list[Check]:
+    """``slope`` is ∇ln(last biomass), and ``sizes`` the sample sizes, assumed and effective."""
+    floors = {
+        term.sd.name: (float(state.values[term.sd.name]), term.sd.lower)
+        for term in model.terms
+        if isinstance(term.sd, Parameter) and term.sd.estimated
+    }
+    assumed, effective = sizes["sample_size"], sizes["effective_sample_size"]
+    excessive = assumed > _TOLERATED_DISPERSION * effective
+    # The curvature of a Dirichlet-multinomial is not proportional to its sample size.
+    dispersion = assumed / effective if excessive and not model.ages.parameters else 1.0
+    return [
+        identification.check(state, slope, dispersion),
+        _sample_size(assumed, effective, excessive),
+        _fishing_mortality(model, state),
+        variance_check(floors),
+    ]
+
+
+def _sample_size(assumed: float, effective: float, excessive: bool) -> Check:
+    message = (
+        f"The ages are weighted as samples of {number(assumed, 2)} fish, and their misfit is that "
+        f"of samples of {number(effective, 2)}."
+    )
+    if not excessive:
+        return Check("sample_size", "pass", message)
+    return Check(
+        "sample_size",
+        "warn",
+        f"{message} The delta-method intervals are too narrow, by a factor of up to "
+        f"{np.sqrt(assumed / effective):.1f}.",
+        "Lower mlvpa.sample_size, set mlvpa.reweight = 'francis', or bootstrap with the "
+        "residual scheme. Patterns in the residuals point to the selectivity.",
+    )
+
+
+def _fishing_mortality(model: Model, state: State) -> Check:
+    f = state.fishery.cohorts.fishing_mortality.max(axis=1)
+    years = np.array(model.stock.years)
+    if not (f > _HIGHEST_PLAUSIBLE_F).any():
+        message = f"The highest F at any age is {f.max():.2f}, in {years[np.argmax(f)]}."
+        return Check("fishing_mortality", "pass", message)
+    return Check(
+        "fishing_mortality",
+        "warn",
+        f"F is above {_HIGHEST_PLAUSIBLE_F:g} in {spans(years[f > _HIGHEST_PLAUSIBLE_F])}, so over "
+        "95% of some age dies in one year.",
+        "If that is not believable, old fish may be escaping the gear or dying faster than M "
+        "says. Try a free selectivity.",
+    )

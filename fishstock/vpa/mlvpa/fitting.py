@@ -1,0 +1,130 @@
+"""Fit a maximum-likelihood VPA and assemble its Result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishstock.data.stock import Stock
+from fishstock.estimation import intervals
+from fishstock.estimation.checks import Check, standard_checks
+from fishstock.estimation.optimiser import Solution, one_thread
+from fishstock.estimation.problem import Problem, group
+from fishstock.estimation.result import Result, announced
+from fishstock.likelihood.compositions import effective_sample_size
+from fishstock.vpa.mlvpa.checks import mlvpa_checks
+from fishstock.vpa.mlvpa.identification import Identification
+from fishstock.vpa.mlvpa.model import Model, State
+from fishstock.vpa.mlvpa.quantities import fitted_arrays, quantities
+from fishstock.vpa.mlvpa.search import francis, reweight, search
+from fishstock.vpa.mlvpa.settings import Settings
+from fishstock.vpa.mlvpa.tables import tables
+
+
+def fit(
+    stock: Stock, settings: Settings | None = None, *, start: Mapping[str, float] | None = None
+) -> Result:
+    """Fit a separable catch-at-age model by maximum likelihood.
+
+    Args:
+        stock: Needs catches, their ages in most years, M, maturity and weights.
+        settings: The form of the model.
+        start: Start values by parameter name, in place of those derived from the data.
+
+    Raises:
+        InputError: If the data or the settings cannot be used. A fit that does not converge, or
+            whose data do not identify recent biomass, is returned with a ConvergenceWarning and
+            ``converged`` false.
+    """
+    model = Model(stock, settings or Settings())
+    problem, checks = model.problem(), []
+    with one_thread(), np.errstate(all="ignore"):
+        solution = search(model, problem, start or {})
+        if model.settings.reweight == "francis":
+            problem, solution, check = reweight(model, problem, solution)
+            checks.append(check)
+        result = _result(model, problem, solution, checks)
+    return announced(result)
+
+
+def validate(stock: Stock, settings: Settings | None = None) -> list[str]:
+    """Raise the InputError that ``fit`` would, or return its notes on the data, without fitting."""
+    return Model(stock, settings or Settings()).notes
+
+
+def _result(
+    model: Model, problem: Problem[State], solution: Solution, checks: Sequence[Check]
+) -> Result:
+    stock, state = model.stock, problem.state(solution.x)
+    values = quantities(model, state)
+    derived = problem.derive(lambda s: quantities(model, s) | fitted_arrays(model, s))
+    errors = derived.standard_errors(problem, solution.x, solution.covariance)
+    parameters = intervals.parameter_table(problem, solution)
+    sizes = _sample_sizes(model, state)
+    estimates = intervals.estimate_table(
+        group(values, "estimate") | sizes, group(errors, "estimate")
+    )
+    shared = estimates.index.intersection(parameters.index)
+    estimates.loc[shared] = parameters.loc[shared, estimates.columns]
+    series = group(values, "series")
+    fitted = np.sum(state.fishery.catch * model.biology.catch_mass, axis=-1)
+    catch = np.where(np.isnan(model.catches.mass), fitted, model.catches.mass)
+    series = {"ssb": series["ssb"], "recruits": series["recruits"], "catch": catch} | series
+    timeseries = intervals.series_table(stock.years, series, group(errors, "series"))
+    identification = Identification(model, problem, solution)
+    if identification.far_end is not None:
+        _widen(timeseries, estimates, quantities(model, problem.state(identification.far_end)))
+    slope = derived.gradient(problem, solution.x, "estimate:ssb_final")
+    components = problem.components(solution.x, state)
+    if not components["unobserved"]:
+        del components["unobserved"]
+    return Result(
+        method="mlvpa",
+        stock=stock,
+        settings=model.settings,
+        fitter=fit,
+        timeseries=timeseries,
+        numbers=stock.labelled(values["array:numbers"]),
+        fishing_mortality=stock.labelled(values["array:f"]),
+        estimates=estimates,
+        parameters=parameters,
+        covariance=intervals.covariance_table(problem, solution),
+        objective=solution.objective,
+        components=components,
+        tables=tables(model, state, problem.data["sample_size"], group(errors, "array")),
+        checks=(
+            *mlvpa_checks(
+                model, state, identification, slope / values["estimate:ssb_final"], sizes
+            ),
+            *checks,
+            *standard_checks(problem, solution),
+        ),
+        notes=tuple(model.notes),
+    )
+
+
+def _widen(timeseries: pd.DataFrame, estimates: pd.DataFrame, other: Mapping[str, Any]) -> None:
+    """Stretch the intervals to take in the quantities of another fit that the data allow."""
+    for name, series in group(other, "series").items():
+        for end, outer in (("lower", np.minimum), ("upper", np.maximum)):
+            timeseries[f"{name}_{end}"] = ends = outer(
+                timeseries[f"{name}_{end}"].to_numpy(), series
+            )
+            if f"{name}_final" in estimates.index:
+                estimates.loc[f"{name}_final", end] = ends[-1]
+
+
+def _sample_sizes(model: Model, state: State) -> dict[str, float]:
+    """Harmonic means over the years: as weighted, and as two measures of the misfit imply."""
+    observed, fit = model.ages.observed.to_numpy(), state.ages
+    weighted = 1 / np.mean(1 / fit.sample_size)
+    sizes = {
+        "sample_size": weighted,
+        "effective_sample_size": 1 / np.mean(1 / effective_sample_size(observed, fit.predicted)),
+    }
+    if len(observed) >= 3:
+        sizes["francis_sample_size"] = weighted * francis(model, state, observed)
+    return sizes
