@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import codecs
 import csv
-import io
 import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from fishstock.errors import InputError, unknown
 
 LARGEST_FILE = 500_000_000
+_COMMENT = re.compile(r"\s*#(?!N/A[,;\t|])")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -61,26 +62,40 @@ def read_text(path: Path, *, code_page: bool = True) -> str:
 
 def read_grid(path: Path) -> Grid:
     """Split a file at commas, semicolons, tabs, bars or, failing those, runs of spaces."""
-    lines = read_text(path).split("\n")
-    lines = ["" if line.lstrip().startswith("#") else line for line in lines]
+    lines, delimiter = read_lines(path)
+    rows = list(split_lines(lines, delimiter, path))
+    if not rows:
+        raise InputError("is empty", origin=str(path))
+    return Grid(rows, delimiter)
+
+
+def read_lines(path: Path) -> tuple[list[str], str]:
+    """Every line of a delimited file, with comments made blank, and the delimiter."""
+    text = read_text(path)
+    lines = text.split("\n")
+    if "#" in text:
+        # A spreadsheet's #N/A is a cell, not a comment.
+        lines = ["" if _COMMENT.match(line) else line for line in lines]
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter(lines)
     if delimiter == " ":
         lines = [" ".join(line.split()) for line in lines]
-    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
-    rows, line = [], 1
+    return lines, delimiter
+
+
+def split_lines(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
+    """The rows that are not blank, one at a time. A quoted cell may run over several lines."""
+    ended = (line + "\n" for line in lines)
+    reader, line = csv.reader(ended, delimiter=delimiter, skipinitialspace=True), 1
     try:
         for cells in reader:
             cells = [cell.strip().strip("\u200b\ufeff") for cell in cells]
             if any(cells):
-                rows.append(Row(line, cells))
+                yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"cannot be read: {error}", origin=f"{path}, line {line}") from None
-    if not rows:
-        raise InputError("is empty", origin=str(path))
-    return Grid(rows, delimiter)
 
 
 def _absent(path: Path) -> str:

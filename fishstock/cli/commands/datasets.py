@@ -24,6 +24,8 @@ def command(
         return
     for key, row in table.iterrows():
         lines = [row["description"]]
+        if row["kind"] == "hauls":
+            lines.append(f"Hauls, not a stock. Try: fishstock glm {key}")
         if name is not None:
             lines += [f"Source: {row['source']}"]
             lines += [f"--variant {variant}: {text}" for variant, text in row["variants"].items()]

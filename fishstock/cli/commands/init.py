@@ -11,11 +11,12 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the copy.")],
 ) -> None:
     """Make an editable copy of a bundled data set."""
-    from fishstock.io.datasets import PROJECT_FILE, dataset_folder
+    from fishstock.io.datasets import dataset_folder, project_file
     from fishstock.io.folder import write_new
 
-    files = {
-        file.name: file.read_bytes() for file in dataset_folder(name).iterdir() if file.is_file()
-    }
-    write_new(folder, files)
-    typer.echo(f"Wrote {folder / PROJECT_FILE} and its tables. Next: fishstock check {folder}")
+    bundled = dataset_folder(name)
+    write_new(
+        folder, {file.name: file.read_bytes() for file in bundled.iterdir() if file.is_file()}
+    )
+    copy = folder / project_file(bundled).name
+    typer.echo(f"Wrote {copy} and its tables. Next: fishstock check {folder}")
