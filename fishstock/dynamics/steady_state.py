@@ -9,6 +9,7 @@ import numpy as np
 from fishstock._arrays import Array, Real
 from fishstock.dynamics.catch import LIMIT_ONSET, TINY, total_rate
 from fishstock.dynamics.population import Dynamics, Schedule
+from fishstock.dynamics.search import highest_point
 from fishstock.dynamics.survival import survivorship
 
 
@@ -19,6 +20,8 @@ class PerRecruit(NamedTuple):
     spawning_biomass: Array
     fishing_mortality: Array
     """Instantaneous, by age."""
+    numbers: Array
+    """At the start of the year, by age."""
 
 
 class Equilibrium(NamedTuple):
@@ -48,6 +51,7 @@ def per_recruit(dynamics: Dynamics, schedule: Schedule, rate: Array) -> PerRecru
         np.sum(dynamics.fish_at(rate, numbers, schedule).catch, axis=-1),
         schedule.spawning_biomass(numbers, exposure.fishing_mortality),
         exposure.fishing_mortality,
+        numbers,
     )
 
 
@@ -68,12 +72,12 @@ def highest_effort(dynamics: Dynamics, schedule: Schedule, mix: Array) -> Array:
 def maximum_sustainable_yield(dynamics: Dynamics, schedule: Schedule, mix: Array) -> Peak:
     """Find the multiple of the rates in ``mix`` with the largest equilibrium catch."""
     highest = float(highest_effort(dynamics, schedule, mix))
-    # Grids, not a line search: the curve may have two peaks, and is flat beyond collapse.
-    efforts = np.geomspace(1e-6 * highest, highest, 400)
-    for _ in range(3):
-        best = int(np.argmax(equilibrium(dynamics, schedule, efforts[:, None] * mix).catch))
-        effort = float(efforts[best])
-        efforts = np.linspace(efforts[max(best - 1, 0)], efforts[min(best + 1, 399)], 400)
+    (effort,) = highest_point(
+        lambda efforts: equilibrium(dynamics, schedule, efforts[:, None] * mix).catch,
+        np.geomspace(1e-6 * highest, highest, 400),
+        points=400,
+        rounds=3,
+    ).tolist()
     return Peak(effort, effort < highest)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishstock.data.validation import by_year
+from fishstock.dynamics.population import Schedule
 from fishstock.dynamics.survival import survivorship
 from fishstock.errors import InputError, spans
 from fishstock.estimation.result import Result
@@ -91,5 +92,10 @@ def unfished_spawners(source: Result | pd.DataFrame, settings: Settings) -> floa
         stock.table(name).to_numpy()[-3:].mean(axis=0)
         for name in ("natural_mortality", "m_before_spawning", "maturity", "stock_weight")
     )
-    alive = survivorship(np.exp(-m), plus_group=stock.plus_group) * np.exp(-before * m)
-    return float(np.sum(alive * maturity * weight)) * stock.units.mass_factor
+    m = m * source.parameters["value"].get("natural_mortality_scale", 1.0)
+    no_gear = np.zeros((0, len(m)))
+    # An ASPM counts its spawners at the start of the year.
+    timing = None if source.method == "aspm" else before
+    mass = maturity * weight * stock.units.mass_factor
+    schedule = Schedule(m, mass, no_gear, no_gear, m_before_spawning=timing)
+    return float(schedule.spawning_biomass(survivorship(np.exp(-m), plus_group=stock.plus_group)))
