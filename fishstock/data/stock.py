@@ -15,6 +15,7 @@ from fishstock.data.composition import Composition
 from fishstock.data.fleet import Fleet
 from fishstock.data.frozen import Frozen
 from fishstock.data.index import AgeIndex, Index
+from fishstock.data.parts import PARTS, CatchPart
 from fishstock.data.validation import by_year_and_age, require_all
 from fishstock.errors import InputError, Key, spans, unknown, within
 
@@ -52,6 +53,7 @@ class Stock(Frozen):
         m_before_spawning: The same for natural mortality.
         growth: Needed for anything at length.
         catch_numbers: Total catch in numbers, years by ages. NaN is missing.
+        catch_parts: The ``"landings"`` and ``"discards"`` that make up the catch, for the record.
         f_ages: The first and last age of the mean F that summarises a year. Without it, the
             summary is the highest F at any age.
         description: Says what the data are, and which are simulated or assumed.
@@ -71,6 +73,7 @@ class Stock(Frozen):
     m_before_spawning: AtAge = 0.0
     growth: Growth | None = None
     catch_numbers: pd.DataFrame | None = None
+    catch_parts: Mapping[str, CatchPart] = field(default_factory=dict)
     fleets: Mapping[str, Fleet] = field(default_factory=dict)
     indices: Mapping[str, Index] = field(default_factory=dict)
     age_indices: Mapping[str, AgeIndex] = field(default_factory=dict)
@@ -97,18 +100,39 @@ class Stock(Frozen):
 
     def table(self, quantity: Quantity) -> pd.DataFrame:
         """A biological quantity for every year and age, or an error that names what is missing."""
-        value = getattr(self, quantity)
+        return self.labelled(self.array(quantity))
+
+    def array(self, quantity: Quantity, *, gaps: bool = False) -> Array:
+        """As ``table``, without the labels. With ``gaps``, a missing cell is NaN."""
+        value = vars(self)[quantity]
         if value is None and self.growth and quantity in ("stock_weight", "catch_weight"):
             ages = np.array(self.ages) + (0.5 if quantity == "catch_weight" else 0.0)
             value = self.growth.weight(self.growth.length(ages))
         if value is None:
             raise InputError("is needed by this method", ("biology", quantity))
-        if isinstance(value, pd.DataFrame):
-            value = value.loc[list(self.years)]
-            for row, column in np.argwhere(value.isna().to_numpy()):
-                cell = f"year {self.years[row]}, age {self.ages[column]}"
-                raise InputError(f"{cell} is missing", ("biology", quantity))
-        return self.labelled(np.broadcast_to(value, (len(self.years), len(self.ages))))
+        if not isinstance(value, pd.DataFrame):
+            return np.full((len(self.years), len(self.ages)), value, float)
+        values = self.rows(value)
+        if not gaps and np.isnan(values).any():
+            row, column = np.argwhere(np.isnan(values))[0]
+            cell = f"year {self.years[row]}, age {self.ages[column]}"
+            raise InputError(f"{cell} is missing", ("biology", quantity))
+        return values
+
+    def rows(self, table: pd.DataFrame | pd.Series[float]) -> Array:
+        """The stock's years of one of its own tables that covers them all, as an array."""
+        first = int(np.searchsorted(table.index.to_numpy(), self.years[0]))
+        return np.array(table.to_numpy()[first : first + len(self.years)], order="C")
+
+    def with_plus_group(self, age: int) -> Stock:
+        """A copy in which ``age`` also counts all older fish.
+
+        Catches and age compositions are summed, and weights are averaged by the numbers caught.
+        M, maturity and the times of spawning are those of ``age``. Indices are unchanged.
+        """
+        from fishstock.data.pooling import pooled
+
+        return pooled(self, age)
 
     def labelled(self, values: Array) -> pd.DataFrame:
         """A years × ages array as a table, its rows counted from the stock's first year."""
@@ -202,6 +226,13 @@ class Stock(Frozen):
                         "=, +, - or @",
                         (group,),
                     )
+        for name, part in self.catch_parts.items():
+            with within("catch_parts", name):
+                if name not in PARTS:
+                    raise InputError(unknown("part", name, PARTS))
+                for key in ("numbers", "weight"):
+                    if getattr(part, key) is not None:
+                        self._covering(getattr(part, key), key)
         for name, fleet in self.fleets.items():
             if fleet.catch is not None:
                 with within("fleets", name, "catch"):

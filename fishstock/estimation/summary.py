@@ -31,6 +31,10 @@ def verdict(result: Result) -> str:
     warned = [check.name for check in result.checks if check.status == "warn"]
     if failed:
         return f"NOT CONVERGED: do not use these estimates. Failed checks: {', '.join(failed)}."
+    if "steps" in result.tables and result.objective is None:
+        # A back-calculation returns an answer for any inputs, so there is little to converge.
+        caveat = f"with warnings: {', '.join(warned)}" if warned else "and only as good as they are"
+        return f"Calculated from the inputs in its record of steps, {caveat}."
     if warned:
         return f"Converged, with warnings: {', '.join(warned)}."
     return "Converged, and passed every check."
@@ -55,7 +59,9 @@ def labelled(result: Result, names: Iterable[str]) -> pd.DataFrame:
     """Those of the named estimates that a result has, as text under their labels."""
     estimates, year = result.estimates, final_year(result)
     table = estimates.loc[[name for name in names if name in estimates.index]]
-    return readable(table.rename(index=lambda name: label(name, result.stock, year)))
+    return readable(
+        table.rename(index=lambda name: label(name, result.stock, year, method=result.method))
+    )
 
 
 def check_lines(checks: Iterable[Check]) -> list[str]:
@@ -67,6 +73,14 @@ def check_lines(checks: Iterable[Check]) -> list[str]:
     ]
 
 
+def step_lines(result: Result) -> list[str]:
+    """Which procedure set which input, for a method that keeps such a record."""
+    if "steps" not in result.tables:
+        return []
+    steps = result.tables["steps"][["step", "procedure", "detail"]]
+    return [f"{step}. {name}: {text}" for step, name, text in steps.itertuples(index=False)]
+
+
 def as_text(result: Result, *, checks: bool = True) -> str:
     """The summary that a terminal shows; without ``checks`` it only names those that failed."""
     table = labelled(result, HEADLINE)
@@ -75,12 +89,15 @@ def as_text(result: Result, *, checks: bool = True) -> str:
         lines += [
             textwrap.fill(line, 96, subsequent_indent="  ") for line in check_lines(result.checks)
         ]
+    if steps := step_lines(result):
+        lines += ["", *(textwrap.fill(line, 96, subsequent_indent="   ") for line in steps)]
     return "\n".join(lines if table.empty else [*lines, "", table.to_string(col_space=10)])
 
 
 def as_html(result: Result) -> str:
     """The summary that a notebook shows."""
     lines = [subtitle(result), verdict(result), *check_lines(result.checks), *result.notes]
+    lines += step_lines(result)
     text = "<br>".join(map(html.escape, lines))
     table = labelled(result, HEADLINE).to_html(border=0)
     return f"<div><strong>{html.escape(result.title)}</strong><p>{text}</p>{table}</div>"
@@ -100,7 +117,9 @@ def side_by_side(results: Mapping[str, Result]) -> pd.DataFrame:
         year = final_year(result)
         for quantity, (value, se) in result.estimates[["value", "se"]].iterrows():
             cv = f" ({se / value:.2f})" if se > 0 and value else ""
-            column[label(str(quantity), result.stock, year)] = number(value) + cv
+            column[label(str(quantity), result.stock, year, method=result.method)] = (
+                number(value) + cv
+            )
         columns[name] = column
     rows = _in_order([list(column) for column in columns.values()])
     return pd.DataFrame(columns).reindex(rows).fillna("")

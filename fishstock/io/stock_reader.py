@@ -9,19 +9,24 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from fishstock.data import AgeIndex, Composition, Fleet, Index, Stock
+from fishstock.data.parts import CatchPart, totals
 from fishstock.errors import InputError, Key, spans, within
 from fishstock.io import stock_schema as schema
-from fishstock.io.tables import YearTable
+from fishstock.io.tables import HeldTable, YearTable
 
 Member = TypeVar("Member")
 
 
 class StockReader:
-    """Reads the files that a project names, and remembers which key each one fed."""
+    """Reads the files that a project names, and remembers which key each one fed.
 
-    def __init__(self, folder: Path) -> None:
+    ``held`` are tables that were read from another format, under the names that stand for them.
+    """
+
+    def __init__(self, folder: Path, held: Mapping[str, HeldTable] | None = None) -> None:
         self.files: dict[Key, Path] = {}
         self._folder = folder
+        self._held = held or {}
         self._tables: dict[Path, YearTable] = {}
         self._notes: list[str] = []
 
@@ -35,23 +40,42 @@ class StockReader:
         tables = schema.DataTables.parse(content)
         fleets = self._members("fleets", tables.fleets, self._fleet)
         about = dict(tables.stock)
+        plus_group_age = about.pop("plus_group_age")
         about["catch_numbers"] = self._at_age(tables.stock.catch_numbers, "stock", "catch_numbers")
+        biology = {name: self._at_age(value, "biology", name) for name, value in tables.biology}
+        parts = self._members("catch_parts", tables.catch_parts, self._part)
+        if about["catch_numbers"] is None and parts:
+            about["catch_numbers"], weight = totals(parts)
+            if biology["catch_weight"] is None:
+                biology["catch_weight"] = weight
         about["years"] = self._years(tables.stock.years, fleets, about["catch_numbers"])
         about["ages"] = range(tables.stock.ages[0], tables.stock.ages[1] + 1)
-        return Stock(
+        stock = Stock(
             **about,
-            **{name: self._at_age(value, "biology", name) for name, value in tables.biology},
+            **biology,
+            catch_parts=parts,
             units=tables.units,
             fleets=fleets,
             indices=self._members("indices", tables.indices, self._index),
             age_indices=self._members("age_indices", tables.age_indices, self._age_index),
             compositions=self._members("compositions", tables.compositions, self._composition),
         )
+        if plus_group_age is None:
+            return stock
+        with within("stock", "plus_group_age"):
+            return stock.with_plus_group(plus_group_age)
 
     def _members(
         self, group: str, tables: Mapping[str, Any], build: Callable[[Any, Key], Member]
     ) -> dict[str, Member]:
         return {name: build(table, (group, name)) for name, table in tables.items()}
+
+    def _part(self, table: schema.PartTable, key: Key) -> CatchPart:
+        numbers = self._at_age(table.numbers, *key, "numbers")
+        weight = self._at_age(table.weight, *key, "weight")
+        mass = self._column(table.mass, *key, "mass")
+        with within(*key):
+            return CatchPart(numbers=numbers, weight=weight, mass=mass)
 
     def _fleet(self, table: schema.FleetTable, key: Key) -> Fleet:
         columns = {name: self._column(option, *key, name) for name, option in table}
@@ -77,14 +101,17 @@ class StockReader:
         with within(*key):
             return Composition(**{**dict(table), "values": values, "sample_size": size})
 
-    def _table(self, file: str, *key: str | int) -> YearTable:
+    def _table(self, file: str, *key: str | int) -> YearTable | HeldTable:
+        if file in self._held:
+            self.files[key] = self._held[file].path
+            return self._held[file]
         path = self._folder / file
         if path not in self._tables:
             self._tables[path] = YearTable(path)
         self.files[key] = path
         return self._tables[path]
 
-    def _at_age(self, option: Any, *key: str) -> Any:
+    def _at_age(self, option: Any, *key: str | int) -> Any:
         return self._table(option, *key).ages() if isinstance(option, str) else option
 
     def _column(self, option: Any, *key: str | int) -> Any:

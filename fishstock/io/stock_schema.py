@@ -52,6 +52,7 @@ class StockTable(Schema):
     years: tuple[int, int] | None = None
     ages: tuple[int, int]
     plus_group: bool = True
+    plus_group_age: int | None = None
     f_ages: tuple[int, int] | None = None
     catch_numbers: str | None = None
 
@@ -64,6 +65,12 @@ class BiologyTable(Schema):
     f_before_spawning: AtAgeOption = 0.0
     m_before_spawning: AtAgeOption = 0.0
     growth: Growth | None = None
+
+
+class PartTable(Schema):
+    numbers: str | None = None
+    weight: str | None = None
+    mass: ColumnOption | None = None
 
 
 class FleetTable(Schema):
@@ -100,6 +107,7 @@ class DataTables(Schema):
     stock: StockTable
     units: Units = Units()
     biology: BiologyTable = BiologyTable()
+    catch_parts: dict[str, PartTable] = Field(default_factory=dict)
     fleets: dict[str, FleetTable] = Field(default_factory=dict)
     indices: dict[str, IndexTable] = Field(default_factory=dict)
     age_indices: dict[str, AgeIndexTable] = Field(default_factory=dict)

@@ -16,15 +16,21 @@ from fishstock.io.tables import csv_text
 
 def stock_tables(stock: Stock) -> tuple[dict[str, Any], dict[str, str]]:
     """The content of the data tables, and the text of each file by name."""
-    files: dict[str, str] = {}
+    content, frames = stock_frames(stock)
+    return content, {name: csv_text(frame) for name, frame in frames.items()}
+
+
+def stock_frames(stock: Stock) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+    """The content of the data tables, and the table that each file name in it stands for."""
+    files: dict[str, pd.DataFrame] = {}
 
     def entry(value: Any, owner: str, name: str) -> Any:
         if isinstance(value, pd.Series | pd.DataFrame):
             file = _file_name(owner if name == "values" else f"{owner} {name}", files)
             if isinstance(value, pd.DataFrame):
-                files[file] = csv_text(value)
+                files[file] = value
                 return file
-            files[file] = csv_text(value.to_frame(name))
+            files[file] = value.to_frame(name)
             return {"file": file, "column": name}
         if isinstance(value, range):
             return [value[0], value[-1]]
@@ -37,11 +43,12 @@ def stock_tables(stock: Stock) -> tuple[dict[str, Any], dict[str, str]]:
         }
 
     content = {
-        "stock": table(stock, list(schema.StockTable.model_fields)),
+        "stock": table(stock, [n for n in schema.StockTable.model_fields if n != "plus_group_age"]),
         "units": stock.units.to_table(),
         "biology": table(stock, list(schema.BiologyTable.model_fields)),
     }
     for group, kind in (
+        ("catch_parts", ""),
         ("fleets", "fleet"),
         ("indices", "index"),
         ("age_indices", "index at age"),
@@ -58,7 +65,7 @@ def safe_name(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "_", text.lower()).strip("_")[:80] or "unnamed"
 
 
-def _file_name(text: str, taken: dict[str, str]) -> str:
+def _file_name(text: str, taken: dict[str, pd.DataFrame]) -> str:
     stem, copy = safe_name(text), 1
     name = f"{stem}.csv"
     while name in taken:

@@ -142,6 +142,22 @@ class YearTable:
         return InputError(cause, origin=f"{self.path}, line {row.line}{place}")
 
 
+class HeldTable:
+    """A table already read from the file at ``path``, which stands in for a YearTable."""
+
+    def __init__(self, table: pd.DataFrame, path: Path) -> None:
+        self.path = path
+        self._table = table
+
+    def column(self, *names: str, or_only: bool = False) -> pd.Series[float]:
+        return self._table.iloc[:, 0]
+
+    def ages(self) -> pd.DataFrame:
+        return self._table
+
+    bins = ages
+
+
 def csv_text(table: pd.DataFrame, *, index: bool = True) -> str:
     """A table as CSV, with numbers that read back exactly and missing values blank."""
     return table.to_csv(index=index, lineterminator="\n")

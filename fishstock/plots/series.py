@@ -37,7 +37,7 @@ def catches(result: Result) -> Figure:
         )
     _reference(axes, result, "msy", "MSY")
     axes.set_ylim(0, 1.05 * max(bottom.max(), axes.get_ylim()[1]))
-    axes.set_ylabel(label("catch", result.stock))
+    axes.set_ylabel(label("catch", result.stock, method=result.method))
     style.year_axis(axes)
     style.legend_above(axes, 5)
     return figure
@@ -56,6 +56,8 @@ def fishing_mortality(result: Result) -> Figure:
     """The summary F with its interval."""
     figure, (axes,) = style.panels()
     _series(axes, result, "f", ("f_msy", "F at MSY", "--"))
+    if result.fishing_mortality.empty:
+        return figure
     ages = result.stock.f_ages
     summary = f"Mean F at ages {ages[0]}-{ages[1]}" if ages else "Highest F at any age"
     axes.set_ylabel(f"{summary} (per year)")
@@ -87,7 +89,7 @@ def _series(axes: Axes, result: Result, name: str, *references: tuple[str, str, 
     style.line_with_interval(axes, result.timeseries, name)
     for reference in references:
         _reference(axes, result, *reference)
-    axes.set_ylabel(label(name, result.stock))
+    axes.set_ylabel(label(name, result.stock, method=result.method))
     style.year_axis(axes)
     style.legend_above(axes)
 

@@ -10,7 +10,7 @@ from fishstock import plots
 from fishstock.errors import spans
 from fishstock.estimation import summary
 from fishstock.estimation.checks import Check, Status
-from fishstock.estimation.quantities import HEADLINE, label, number
+from fishstock.estimation.quantities import HEADLINE, label, number, worded
 from fishstock.estimation.result import Result
 from fishstock.report.extras import extra_sections
 from fishstock.report.page import Page, Picture, Section, Table
@@ -70,7 +70,7 @@ def _in_words(result: Result) -> str:
     if "intensity_over_msy_final" in result.estimates.index:
         year = result.stock.years[-1]
         text += " " + sentence(f"Fishing intensity in {year}", "intensity_over_msy_final")
-    return text
+    return worded(text, result.method)
 
 
 def _catches(result: Result) -> Iterator[Picture]:
@@ -82,7 +82,7 @@ def _series(result: Result) -> Iterator[Picture]:
     if _has(result, "ssb"):
         levels = " K is its unfished level, and MSYL the level that gives MSY."
         caption = "Spawning biomass." + levels * ("ssb_msy" in result.estimates.index)
-        yield Picture("biomass", plots.biomass(result), caption)
+        yield Picture("biomass", plots.biomass(result), worded(caption, result.method))
     if _has(result, "recruits"):
         caption = "Recruitment."
         if "stock_recruit" in result.tables:
@@ -95,6 +95,8 @@ def _series(result: Result) -> Iterator[Picture]:
         yield Picture("recruitment", plots.recruitment(result), caption)
     if _has(result, "f"):
         caption = "Instantaneous fishing mortality, all fleets together."
+        if result.fishing_mortality.empty:
+            caption = "Catch / biomass at the start of the year."
         yield Picture("fishing_mortality", plots.fishing_mortality(result), caption)
 
 
@@ -139,16 +141,17 @@ def _productivity(result: Result) -> Iterator[Picture]:
     if "stock_recruit_curve" in result.tables:
         caption = "Recruits against the spawning biomass that produced them."
         yield Picture("stock_recruit", plots.stock_recruit(result), caption)
+    by_age = not result.fishing_mortality.empty
     if "yield_curve" in result.tables:
-        caption = "Equilibrium catch, with the last year's biology and selectivity."
+        caption = "Equilibrium catch" + ", with the last year's biology and selectivity" * by_age
+        caption += "."
         yield Picture("yield_curve", plots.yield_curve(result), caption)
     if _has(result, "ssb_over_ssb_msy", "intensity_over_msy"):
-        yield Picture(
-            "kobe",
-            plots.kobe(result),
-            "Kobe plot. SPR is the share of a recruit's unfished spawning that a year's fishing "
-            "leaves, which stays comparable when the mix of fleets changes.",
+        spr = (
+            " SPR is the share of a recruit's unfished spawning that a year's fishing leaves, "
+            "which stays comparable when the mix of fleets changes."
         )
+        yield Picture("kobe", plots.kobe(result), "Kobe plot." + spr * by_age)
 
 
 def _tables(result: Result) -> Iterator[Table]:
@@ -165,5 +168,6 @@ def _tables(result: Result) -> Iterator[Table]:
         yield Table(summary.readable(result.parameters), "Every parameter", folded=True)
     series = result.timeseries
     names = [name for name in ("ssb", "recruits", "catch", "f", "depletion") if name in series]
-    table = series[names].map(number).rename(columns=lambda name: label(name, result.stock))
+    labels = {name: label(name, result.stock, method=result.method) for name in names}
+    table = series[names].map(number).rename(columns=labels)
     yield Table(table.rename_axis("Year"), "Time series", folded=True)
