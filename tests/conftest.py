@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["FISHSTOCK_CACHE"] = "off"
 
 import pytest
 from hypothesis import settings

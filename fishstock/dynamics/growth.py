@@ -1,12 +1,15 @@
 """Length and weight at age."""
 
+import math
+
 import numpy as np
-from scipy.special import ndtr
 
 from fishstock._arrays import Array
 
 # Smaller shares of an age-length key are set to zero, which halves the work of a gradient.
 _NEGLIGIBLE = 1e-13
+# scipy has this too, but importing it would add 0.2 s to every command.
+_erfc = np.vectorize(math.erfc, otypes=[float])
 
 
 def von_bertalanffy(age: Array, asymptotic_length: float, rate: float, t0: float) -> Array:
@@ -26,5 +29,6 @@ def age_length_key(lengths: Array, mean_length: Array, length_sd: Array) -> Arra
     class take the tails, so every column sums to one.
     """
     edges = np.concatenate([[-np.inf], (lengths[:-1] + lengths[1:]) / 2, [np.inf]])
-    key = np.diff(ndtr((edges[:, None] - mean_length) / length_sd), axis=0)
+    below = _erfc((mean_length - edges[:, None]) / (length_sd * math.sqrt(2))) / 2
+    key = np.diff(below, axis=0)
     return np.where(key < _NEGLIGIBLE, 0.0, key)
