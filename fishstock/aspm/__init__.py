@@ -5,6 +5,7 @@ of abundance and to age or length compositions. docs/aspm.md gives the equations
 """
 
 from fishstock.aspm.fitting import fit, validate
+from fishstock.aspm.refitting import refitter as refitter
 from fishstock.aspm.settings import (
     Block,
     CatchabilityChange,

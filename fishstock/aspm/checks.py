@@ -57,12 +57,13 @@ def _harvest_limit(model: Model, state: State, widened: bool) -> Check:
         if widened
         else "Its intervals are too narrow."
     )
+    missed = f", and up to {shortfall.max():.2%} of a year's catch is not taken"
     return Check(
         "harvest_limit",
         "warn" if shortfall.max() <= _LARGEST_SHORTFALL else "fail",
-        f"The harvest limit binds in {spans(years)} ({worst}), and up to {shortfall.max():.2%} of "
-        "a year's catch is not taken. The size of the stock rests on that limit, not only on the "
-        f"data. {intervals}",
+        f"The harvest limit binds in {spans(years)}; the heaviest harvest is {worst}"
+        f"{missed if shortfall.max() >= 1e-4 else ''}. The size of the stock rests on that limit, "
+        f"not only on the data. {intervals}",
         "Check those years' catches and the selectivity of the fleets that took them, and see "
         "how the estimates move with aspm.harvest_limit.",
     )

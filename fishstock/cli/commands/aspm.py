@@ -1,4 +1,4 @@
-from fishstock.cli import options
+from fishstock.cli import bootstrapping, options
 
 RANK = 20
 
@@ -11,26 +11,32 @@ def command(
     natural_mortality: options.NaturalMortality = None,
     steepness: options.Steepness = None,
     sigma_r: options.SigmaR = None,
+    bootstrap: bootstrapping.Bootstrap = None,
+    scheme: bootstrapping.Scheme = None,
+    seed: options.Seed = None,
     out: options.Out = None,
     as_json: options.Json = False,
     no_report: options.NoReport = False,
     jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    checkpoint: options.Checkpoint = None,
 ) -> None:
     """Fit an age-structured production model."""
-    from fishstock.cli.fitting import assess, open_project, overrides
-    from fishstock.cli.variants import assess_variants
+    from fishstock.cli.fitting import overrides
 
     flags = {
         "--natural-mortality": ("biology.natural_mortality", natural_mortality),
         "--steepness": ("aspm.recruitment.steepness", steepness),
         "--sigma-r": ("aspm.recruitment.sigma_r", sigma_r),
     }
-    changes, report = overrides(assignments, flags), not no_report
-    if all_variants:
-        assess_variants(
-            "aspm", source, variant, changes, out=out, as_json=as_json, report=report, jobs=jobs
-        )
-    else:
-        assess(
-            "aspm", open_project(source, variant, changes), out=out, as_json=as_json, report=report
-        )
+    bootstrapping.run_assessment(
+        "aspm",
+        source,
+        variant,
+        overrides(assignments, flags),
+        bootstrapping.Repeats(bootstrap, scheme, seed, jobs, scheduler, checkpoint),
+        all_variants=all_variants,
+        out=out,
+        as_json=as_json,
+        report=not no_report,
+    )

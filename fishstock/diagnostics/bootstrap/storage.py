@@ -1,0 +1,132 @@
+"""What is kept of each refit, and its place in the tables of a Result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishstock._arrays import Array
+from fishstock.data.frozen import Frozen
+from fishstock.errors import InputError
+from fishstock.estimation.fit_tables import long_table
+from fishstock.estimation.refitting import Replicate
+from fishstock.estimation.result import Result
+
+PREFIX = "bootstrap_"
+# Reference points and projections average the last few years, and need no more at age.
+_RECENT_YEARS = 5
+_INTERVAL_COLUMNS = ("_se", "_lower", "_upper")
+
+
+def series_names(result: Result) -> list[str]:
+    """The time series that a result estimates, without their errors or the recorded catch."""
+    return [
+        name
+        for name in result.timeseries.columns
+        if name != "catch" and not name.endswith(_INTERVAL_COLUMNS) and f"_{PREFIX}" not in name
+    ]
+
+
+class Layout:
+    """Packs a refit into one flat array, which is all that travels and all that is stored."""
+
+    def __init__(self, result: Result) -> None:
+        self.estimates = list(result.estimates.index)
+        self.series = series_names(result)
+        self.years = list(result.timeseries.index)
+        self._ages = list(result.numbers.columns)
+        self._first = max(len(result.stock.years) - _RECENT_YEARS, 0)
+        self._recent = list(result.numbers.index[self._first :])
+        sizes = [len(self.estimates), len(self.series) * len(self.years)]
+        self._ends = np.cumsum([*sizes, 2 * len(self._recent) * len(self._ages)])
+
+    def pack(self, replicate: Replicate) -> Array:
+        """Whatever the refit lacks is NaN, such as the F of the year after the last catch."""
+        packed = np.full(self._ends[-1], np.nan)
+        estimates, series, at_age = self.unpack(packed)
+        estimates[:] = [replicate.estimates.get(name, np.nan) for name in self.estimates]
+        for row, name in zip(series, self.series, strict=True):
+            values = replicate.series.get(name, ())
+            row[: len(values)] = values
+        for table, values in zip(at_age, replicate[2:], strict=True):
+            recent = values[self._first :]
+            table[: len(recent)] = recent
+        return packed
+
+    def unpack(self, packed: Array) -> tuple[Array, Array, Array]:
+        """Views of the estimates, the series by year, and numbers and F by year and age."""
+        lead, (first, second, _) = packed.shape[:-1], self._ends
+        return (
+            packed[..., :first],
+            packed[..., first:second].reshape(*lead, len(self.series), len(self.years)),
+            packed[..., second:].reshape(*lead, 2, len(self._recent), len(self._ages)),
+        )
+
+    def tables(self, kept: Sequence[int], packed: Array) -> dict[str, pd.DataFrame]:
+        """The refits of these numbers as tidy tables."""
+        estimates, series, at_age = self.unpack(packed)
+        tables = {
+            "estimates": long_table(
+                {"replicate": kept}, **dict(zip(self.estimates, estimates.T, strict=True))
+            ),
+            "timeseries": long_table(
+                {"replicate": kept, "year": self.years},
+                **dict(zip(self.series, np.moveaxis(series, 1, 0), strict=True)),
+            ),
+            "at_age": long_table(
+                {"replicate": kept, "year": self._recent, "age": self._ages},
+                numbers=at_age[:, 0],
+                f=at_age[:, 1],
+            ),
+        }
+        return {
+            PREFIX + name: table.dropna(axis=1, how="all")
+            for name, table in tables.items()
+            if len(table)
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Replicates(Frozen):
+    """The refits of a bootstrap that did not fail, with the replicate on the first axis.
+
+    Attributes:
+        estimates: Replicates by names.
+        timeseries: By name, replicates by years.
+        years: The last five of the catches, and the next if the method has its numbers.
+        numbers: At the start of those years: replicates by years by ages.
+        fishing_mortality: The same for F, which is NaN in the year after the catches.
+    """
+
+    estimates: pd.DataFrame
+    timeseries: Mapping[str, pd.DataFrame]
+    years: range
+    numbers: Array
+    fishing_mortality: Array
+
+    def __len__(self) -> int:
+        return len(self.estimates)
+
+    def __repr__(self) -> str:
+        return f"<Replicates: {len(self)} refits of {', '.join(self.timeseries)}>"
+
+
+def replicates_of(result: Result) -> Replicates:
+    """The refits that ``bootstrap`` left in a result's tables, whether fresh or loaded."""
+    if f"{PREFIX}timeseries" not in result.tables:
+        raise InputError("this result holds no bootstrap replicates; fit it with --bootstrap N")
+    estimates = result.tables[f"{PREFIX}estimates"].set_index("replicate")
+    series = result.tables[f"{PREFIX}timeseries"].set_index(["replicate", "year"])
+    at_age = result.tables.get(f"{PREFIX}at_age", pd.DataFrame(columns=["year", "numbers", "f"]))
+    years = range(at_age["year"].min(), at_age["year"].max() + 1) if len(at_age) else range(0)
+    shape = (len(estimates), len(years), len(result.numbers.columns))
+    return Replicates(
+        estimates=estimates,
+        timeseries={name: series[name].unstack() for name in series.columns},
+        years=years,
+        numbers=at_age["numbers"].to_numpy(float).reshape(shape),
+        fishing_mortality=at_age["f"].to_numpy(float).reshape(shape),
+    )

@@ -1,0 +1,86 @@
+"""Write drawn observations into a copy of a stock, so that any method can fit them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishstock._arrays import Array
+from fishstock.data.stock import Stock
+from fishstock.diagnostics.sampling import Amounts, Proportions, Source
+from fishstock.errors import InputError
+
+_GROUPS = ("fleets", "indices", "age_indices", "compositions")
+
+
+def rewritten(stock: Stock, sources: Sequence[Source], draws: Mapping[str, Array]) -> Stock:
+    """The stock with each source's observations replaced. Everything else stays as it was."""
+    parts: dict[str, Any] = {group: dict(getattr(stock, group)) for group in _GROUPS}
+    parts["catch_numbers"] = stock.catch_numbers
+    for source in sources:
+        if isinstance(source, Proportions):
+            _composition(parts, source, draws[source.label])
+        else:
+            _WRITERS[source.kind](parts, source, draws[source.label])
+    return replace(stock, **parts)
+
+
+def _composition(parts: dict[str, Any], source: Proportions, drawn: Array) -> None:
+    composition = parts["compositions"].get(source.name)
+    if composition is None:
+        table = parts["catch_numbers"]
+        rows = table.loc[source.years]
+        table.loc[source.years] = rows * 0 + drawn * rows.sum(axis=1).to_numpy()[:, None]
+        return
+    values = composition.values
+    values.loc[source.years] = drawn
+    parts["compositions"][source.name] = replace(composition, values=values)
+
+
+def _catch(parts: dict[str, Any], source: Amounts, drawn: Array) -> None:
+    """A new total is shared among the ages, or the fleets, as the old one was."""
+    if source.name == "numbers":
+        table = parts["catch_numbers"]
+        rows = table.loc[source.years]
+        table.loc[source.years] = rows.mul(drawn / rows.sum(axis=1), axis=0)
+        return
+    fleets = {name: fleet for name, fleet in parts["fleets"].items() if fleet.catch is not None}
+    factor = drawn / np.sum([fleet.catch[source.years] for fleet in fleets.values()], axis=0)
+    for name, fleet in fleets.items():
+        catch = _with(fleet.catch, source, fleet.catch[source.years].to_numpy() * factor)
+        parts["fleets"][name] = replace(fleet, catch=catch)
+
+
+def _effort(parts: dict[str, Any], source: Amounts, drawn: Array) -> None:
+    fleet = parts["fleets"][source.name]
+    parts["fleets"][source.name] = replace(fleet, effort=_with(fleet.effort, source, drawn))
+
+
+def _index(parts: dict[str, Any], source: Amounts, drawn: Array) -> None:
+    index = parts["indices"].get(source.name)
+    if index is None:
+        raise InputError(f"the fitted index '{source.name}' is not one of the stock's")
+    parts["indices"][source.name] = replace(index, values=_with(index.values, source, drawn))
+
+
+def _age_index(parts: dict[str, Any], source: Amounts, drawn: Array) -> None:
+    survey = parts["age_indices"][source.name]
+    table = survey.values
+    if survey.effort is not None:
+        drawn = drawn * survey.effort[source.years].to_numpy()
+    cells = table.to_numpy(copy=True)
+    cells[table.index.get_indexer(source.years), table.columns.get_indexer(source.ages)] = drawn
+    values = pd.DataFrame(cells, table.index, table.columns)
+    parts["age_indices"][source.name] = replace(survey, values=values)
+
+
+def _with(series: pd.Series[float], source: Amounts, drawn: Array) -> pd.Series[float]:
+    series.loc[source.years] = drawn
+    return series
+
+
+_WRITERS = {"catch": _catch, "effort": _effort, "index": _index, "age_index": _age_index}
