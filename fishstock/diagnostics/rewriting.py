@@ -12,7 +12,6 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.data.stock import Stock
 from fishstock.diagnostics.sampling import Amounts, Proportions, Source
-from fishstock.errors import InputError
 
 _GROUPS = ("fleets", "indices", "age_indices", "compositions")
 
@@ -61,10 +60,20 @@ def _effort(parts: dict[str, Any], source: Amounts, drawn: Array) -> None:
 
 
 def _index(parts: dict[str, Any], source: Amounts, drawn: Array) -> None:
-    index = parts["indices"].get(source.name)
-    if index is None:
-        raise InputError(f"the fitted index '{source.name}' is not one of the stock's")
-    parts["indices"][source.name] = replace(index, values=_with(index.values, source, drawn))
+    name = source.name
+    if name in parts["indices"]:
+        index = parts["indices"][name]
+        parts["indices"][name] = replace(index, values=_with(index.values, source, drawn))
+        return
+    # A method may derive an index, from a fleet's catch per effort or by summing a survey's ages.
+    assert source.residuals is not None
+    factor = drawn / (source.fitted * np.exp(source.sd * source.residuals))
+    if name in parts["fleets"]:
+        _effort(parts, source, parts["fleets"][name].effort[source.years].to_numpy() / factor)
+    else:
+        values = parts["age_indices"][name].values
+        values.loc[source.years] = values.loc[source.years].mul(factor, axis=0)
+        parts["age_indices"][name] = replace(parts["age_indices"][name], values=values)
 
 
 def _age_index(parts: dict[str, Any], source: Amounts, drawn: Array) -> None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from fishstock._arrays import Array
 from fishstock.estimation.optimiser import Solution
@@ -15,7 +15,7 @@ from fishstock.estimation.parameters import from_scale
 from fishstock.estimation.problem import Problem
 
 LEVEL = 0.95
-Z = float(ndtri(0.5 + LEVEL / 2))
+Z = NormalDist().inv_cdf(0.5 + LEVEL / 2)
 
 
 def log_interval(value: Array, se: Array) -> tuple[Array, Array]:

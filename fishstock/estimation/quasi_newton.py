@@ -79,12 +79,21 @@ def _direction(inverse: Array, slope: Array, held: Array) -> Array:
 def _line_search(
     problem: Problem[Any], x: Array, value: float, slope: Array, direction: Array
 ) -> tuple[Array, float, Array] | None:
-    length = _LONGEST_STEP / max(_LONGEST_STEP, np.abs(direction).max())
-    rounding = 1e-13 * max(1.0, abs(value))
+    """Shorten a step until the objective falls, and lengthen one along which it is still steep."""
+    longest = _LONGEST_STEP / (np.abs(direction).max() + 1e-300)
+    length, rounding, best = min(1.0, longest), 1e-13 * max(1.0, abs(value)), None
     for _ in range(30):
         trial = np.minimum(np.maximum(x + length * direction, problem.lower), problem.upper)
         reached, gradient = problem.value_and_gradient(trial)
-        if reached <= value + 1e-4 * min(slope @ (trial - x), 0.0) + rounding:
-            return (trial, reached, gradient) if np.isfinite(gradient.sum()) else None
-        length *= 0.4
-    return None
+        step = trial - x
+        expected = min(slope @ step, 0.0)
+        if reached <= value + 1e-4 * expected + rounding and np.isfinite(along := gradient @ step):
+            best, value = (trial, reached, gradient), min(value, reached)
+            if along >= 0.9 * expected or length >= longest:
+                break
+            length = min(4 * length, longest)
+        elif best is None:
+            length = longest = 0.4 * length
+        else:
+            break
+    return best

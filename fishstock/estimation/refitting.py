@@ -42,7 +42,7 @@ class WarmStart:
 
     def __call__(self, problem: Problem[Any]) -> Array:
         """The optimum of ``problem``, or a RefitError."""
-        x, settled = quasi_newton.descend_from(problem, self._x, self._inverse.copy(), steps=200)
+        x, settled = quasi_newton.descend_from(problem, self._x, self._inverse.copy(), steps=400)
         if not settled:
             solution = minimise(problem, x, descend=quasi_newton.descend)
             if not solution.largest_gradient <= GRADIENT_TOLERANCE:

@@ -1,7 +1,6 @@
 """Likelihoods for proportions at age or length. Rows are years and columns are bins."""
 
 import numpy as np
-from scipy.special import gammaln
 
 from fishstock._arrays import Array, Real
 
@@ -27,6 +26,8 @@ def dirichlet_multinomial(
 
     The effective sample size is (1 + θ n) / (1 + θ), so a large θ gives the multinomial.
     """
+    from scipy.special import gammaln
+
     counts = sample_size[..., None] * observed
     total = theta * sample_size
     alpha = total[..., None] * (predicted + _EMPTY)

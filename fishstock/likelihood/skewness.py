@@ -1,7 +1,6 @@
 """From the median of a lognormal variable to its mean."""
 
 import numpy as np
-from scipy.special import hyp0f1
 
 from fishstock._arrays import Real
 
@@ -17,4 +16,6 @@ def finney_correction(sd: Real, degrees_of_freedom: float) -> Real:
     His series is the hypergeometric function g_q(t) = ₀F₁(q / 2; q² t / (2 (q + 1))).
     """
     q = degrees_of_freedom
+    from scipy.special import hyp0f1
+
     return hyp0f1(q / 2, q**2 * sd**2 / (4 * (q + 1)))
