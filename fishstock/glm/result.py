@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,9 @@ import pandas as pd
 from fishstock.data.frozen import Frozen
 from fishstock.data.index import Index
 from fishstock.errors import InputError, spans
-from fishstock.estimation import summary
-from fishstock.estimation.checks import Check
+from fishstock.estimation.checks import Check, Status
 from fishstock.estimation.quantities import number
+from fishstock.estimation.summary import check_lines
 from fishstock.glm import tables
 from fishstock.glm.formula import term_name
 from fishstock.glm.hauls import Columns, Hauls
@@ -119,14 +119,25 @@ class Standardisation(Frozen):
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        lines = [*description(self), verdict(self), *summary.check_lines(self.checks), *self.notes]
+        lines = [*description(self), verdict(self), *check_lines(self.checks), *self.notes]
         text, table = "<br>".join(map(html.escape, lines)), readable(self).to_html(border=0)
         return f"<div><strong>{html.escape(self.hauls.name)}</strong><p>{text}</p>{table}</div>"
 
 
 def verdict(result: Standardisation) -> str:
-    """One sentence on whether the index can be used. It needs only the checks."""
-    return summary.verdict(cast(Any, result))
+    """One sentence on whether the index can be used."""
+    worst = status(result)
+    names = ", ".join(check.name for check in result.checks if check.status == worst)
+    return {
+        "fail": f"NOT CONVERGED: do not use this index. Failed checks: {names}.",
+        "warn": f"Converged, with warnings: {names}.",
+        "pass": "Converged, and passed every check.",
+    }[worst]
+
+
+def status(result: Standardisation) -> Status:
+    """The worst among the checks."""
+    return max((check.status for check in result.checks), key=get_args(Status).index)
 
 
 def model_name(settings: Settings) -> str:
@@ -140,7 +151,8 @@ def model_name(settings: Settings) -> str:
 def description(result: Standardisation) -> list[str]:
     """The model, the data and the kind of index, in a line each."""
     table, settings = result.timeseries, result.settings
-    constants = "".join(f", {name} {value:.4g}" for name, value in result.constants.items())
+    constants = "".join(f", {name} = {value:.4g}" for name, value in result.constants.items())
+    constants = "" if "δ" in model_name(settings) else constants.replace("delta", "δ")
     explained = " and ".join(
         f"{share:.1%}" + f" ({part})" * (len(result.fits) > 1)
         for part, share in result.fits["explained"].dropna().items()
@@ -176,7 +188,7 @@ def readable(result: Standardisation) -> pd.DataFrame:
 def as_text(result: Standardisation, *, checks: bool = True) -> str:
     """The summary that a terminal shows; without ``checks`` it only names those that failed."""
     lines = [result.hauls.name, *description(result), verdict(result)]
-    lines += summary.check_lines(result.checks) if checks else []
+    lines += check_lines(result.checks) if checks else []
     trials = result.selection
     if len(trials):
         left = [t for t in trials["term"][1:].unique() if t not in result.terms]

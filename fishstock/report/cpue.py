@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 
 from fishstock.estimation.quantities import number
-from fishstock.glm.result import Standardisation, description, readable, verdict
+from fishstock.glm.result import Standardisation, description, readable, status, verdict
 from fishstock.io.tables import csv_text
 from fishstock.plots import cpue as plots
-from fishstock.report.assessment import worst
 from fishstock.report.page import Page, Picture, Section, Table
 
 _SHARE, _WHOLE, _TENTHS = "{:.1%}", "{:,.0f}", "{:,.1f}"
@@ -24,7 +23,7 @@ def report_files(result: Standardisation) -> dict[str, str | bytes]:
         f"{result.hauls.name}: standardised CPUE",
         result.hauls.description,
         verdict(result),
-        worst([cast(Any, result)]),
+        status(result),
         [
             Section("Index", _index(result)),
             Section("Checks", [result.checks, *result.notes]),
