@@ -82,13 +82,13 @@ def conditions(
     return build(result, stock_recruit, biology, fishing)
 
 
-def gear(result: Result, fleet: str, years: range) -> tuple[Array, Array]:
-    """An ASPM fleet's mean selectivity at age over ``years``, and that times the mass of a fish."""
-    table = result.tables["selectivity_at_age"]
-    rows = table[(table["fleet"] == fleet) & table["year"].isin(years)]
-    selectivity = rows["selectivity"].to_numpy().reshape(len(years), -1)
-    mass = rows["catch_weight"].to_numpy().reshape(len(years), -1) * result.stock.units.mass_factor
-    return selectivity.mean(axis=0), (selectivity * mass).mean(axis=0)
+def gear(result: Result, fleet: str) -> Array:
+    """An ASPM fleet's selectivity by year and age, stacked on that times the mass of a fish."""
+    table, stock = result.tables["selectivity_at_age"], result.stock
+    rows = table[table["fleet"] == fleet]
+    selectivity = rows["selectivity"].to_numpy().reshape(len(stock.years), -1)
+    mass = rows["catch_weight"].to_numpy().reshape(selectivity.shape) * stock.units.mass_factor
+    return np.array([selectivity, selectivity * mass])
 
 
 def _last(stock: Stock, count: int, key: str) -> range:
@@ -118,7 +118,7 @@ def _of_aspm(
         mix = rates[rates.any(axis=1)][-len(fishing) :].mean(axis=0)
     mass = _mean(stock, "stock_weight", biology) * stock.units.mass_factor
     scale = result.parameters["value"]["natural_mortality_scale"]
-    gears = np.array([gear(result, fleet, fishing) for fleet in fleets])
+    gears = np.array([gear(result, fleet)[:, -len(fishing) :].mean(axis=1) for fleet in fleets])
     return Conditions(
         dynamics=Dynamics(
             curve,

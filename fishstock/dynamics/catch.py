@@ -50,6 +50,9 @@ class CatchEquation(Protocol):
         ``biomass`` is numbers × selectivity × weight at the start of the year, by fleet and age.
         """
 
+    def beside(self, m: Array, rate_at_age: Array) -> Array:
+        """The ``m`` for ``solve`` when other fleets fish at a known Σ rate × selectivity."""
+
     def alive(self, f: Array, m: Array, start: float, end: float) -> Array:
         """The mean share alive between two times, given as fractions of the year."""
 
@@ -70,7 +73,26 @@ def baranov_catch(numbers: Array, f: Array, m: Real) -> Array:
 
 def total_rate(rate: Array, selectivity: Array) -> Array:
     """Σ rate × selectivity over fleets, at each age."""
+    if _batch(rate, selectivity):
+        return (selectivity.T @ rate.T).T
     return np.sum(rate[..., None] * selectivity, axis=-2)
+
+
+def over_ages(weights: Array, numbers: Array) -> Array:
+    """Σ weights × numbers over ages, for weights by fleet and age."""
+    if _batch(numbers, weights):
+        return (weights @ numbers.T).T
+    return np.sum(weights * numbers[..., None, :], axis=-1)
+
+
+def _batch(rows: Array, matrix: Array) -> bool:
+    """Whether plain replicates share one matrix.
+
+    A matrix product is then several times quicker than a sum over a short axis. Transposing it
+    keeps the replicates next to each other in memory, which speeds up all that follows.
+    """
+    plain = isinstance(rows, np.ndarray) and isinstance(matrix, np.ndarray)
+    return plain and rows.ndim == matrix.ndim == 2
 
 
 def allowed_share(rate: Array, limit: float) -> Array:
@@ -80,6 +102,8 @@ def allowed_share(rate: Array, limit: float) -> Array:
     tanh towards the limit.
     """
     onset = LIMIT_ONSET * limit
+    if isinstance(rate, np.ndarray) and rate.size > 1 and rate.max() <= onset:
+        return np.ones_like(rate)
     asked = np.maximum(rate, onset)
     return (onset + (limit - onset) * np.tanh((asked - onset) / (limit - onset))) / asked
 
@@ -99,6 +123,9 @@ class Pope:
         self, catch: Array, biomass: Array, selectivity: Array, m: Array, harvest_limit: float
     ) -> Array:
         return catch / (np.sum(biomass * np.exp(-m / 2)[..., None, :], axis=-1) + TINY)
+
+    def beside(self, m: Array, rate_at_age: Array) -> Array:
+        return m
 
     def alive(self, f: Array, m: Array, start: float, end: float) -> Array:
         if end <= 0.5:
@@ -138,6 +165,9 @@ class Baranov:
             jacobian = identity + (rate / exploitable)[..., None] * crowding
             rate = np.maximum(rate + _solve_linear(jacobian, catch / exploitable - rate), 0.0)
         return _restrain(rate, selectivity, 1.5 * highest)
+
+    def beside(self, m: Array, rate_at_age: Array) -> Array:
+        return m + rate_at_age
 
     def alive(self, f: Array, m: Array, start: float, end: float) -> Array:
         return mean_survival(f + m, start, end)

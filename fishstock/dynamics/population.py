@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishstock._arrays import Array, Real
-from fishstock.dynamics.catch import CatchEquation, Exposure, total_rate
+from fishstock.dynamics.catch import CatchEquation, Exposure, over_ages, total_rate
 from fishstock.dynamics.recruitment import StockRecruit
 from fishstock.dynamics.survival import grow_older
 
@@ -97,20 +97,27 @@ class Dynamics:
             total_rate(rate, schedule.selectivity), schedule.natural_mortality, self.harvest_limit
         )
         available = numbers * exposure.available
-        taken = (available * exposure.allowed)[..., None, :]
-        catch = rate * np.sum(schedule.selected_weight * taken, axis=-1)
+        catch = rate * over_ages(schedule.selected_weight, available * exposure.allowed)
         return Season(numbers, rate, catch, available, numbers * exposure.survival, exposure)
 
-    def take(self, catch: Array, numbers: Array, schedule: Schedule) -> Season:
-        """Take each fleet's ``catch`` in mass, as far as the harvest limit allows."""
+    def take(
+        self, catch: Array, numbers: Array, schedule: Schedule, given_rate: Array | None = None
+    ) -> Season:
+        """Take each fleet's ``catch`` in mass, as far as the harvest limit allows.
+
+        A fleet whose ``catch`` is zero may fish at a ``given_rate`` instead.
+        """
+        m = schedule.natural_mortality
+        if given_rate is not None:
+            m = self.catch_equation.beside(m, total_rate(given_rate, schedule.selectivity))
         rate = self.catch_equation.solve(
             catch,
             schedule.selected_weight * numbers[..., None, :],
             schedule.selectivity,
-            schedule.natural_mortality,
+            m,
             self.harvest_limit,
         )
-        return self.fish_at(rate, numbers, schedule)
+        return self.fish_at(rate if given_rate is None else rate + given_rate, numbers, schedule)
 
     def renew(
         self, survivors: Array, schedule: Schedule, earlier_biomass: Sequence[Array], luck: Real

@@ -1,0 +1,1 @@
+"""A fit carried into the future: the one loop behind projections, MSE and advice."""

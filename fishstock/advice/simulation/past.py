@@ -1,0 +1,170 @@
+"""The history that a fit estimates, and what it says of recruitment."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fishstock import recruitment
+from fishstock._arrays import Array
+from fishstock.advice.conditions import Conditions, conditions, gear
+from fishstock.advice.simulation.settings import Future
+from fishstock.dynamics.catch import TINY
+from fishstock.dynamics.recruitment import BevertonHolt, StockRecruit
+from fishstock.dynamics.steady_state import equilibrium
+from fishstock.errors import InputError, spans
+from fishstock.estimation.checks import Check
+from fishstock.estimation.result import Result
+
+_HARVEST_LIMIT = 0.95
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Past:
+    """One history of the stock. Arrays are by year of the catches, and by age.
+
+    Attributes:
+        conditions: Of the years ahead.
+        k: Unfished spawning biomass.
+        numbers: At the start of the year; they run one year past the catches.
+        fished: The numbers after any extra mortality.
+        gears: Selectivity × the mass of a caught fish, by fleet, surveys included.
+    """
+
+    conditions: Conditions
+    k: float
+    numbers: Array
+    fished: Array
+    ssb: Array
+    f: Array
+    m: Array
+    gears: Mapping[str, Array]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recruits:
+    """What a fit says of recruitment.
+
+    Attributes:
+        curve: None for an ASPM's own.
+        residuals: On the log scale, by the year of recruitment, where they were estimated.
+        bias_correction: Whether the curve is the mean, and not the median.
+        fit: The stock-recruit fit behind the curve, if there is one.
+    """
+
+    curve: StockRecruit | None
+    residuals: pd.Series[float]
+    sd: float
+    bias_correction: bool
+    fit: recruitment.RecruitFit | None = None
+    checks: tuple[Check, ...] = ()
+
+    @property
+    def autocorrelation(self) -> float:
+        """At a lag of one year, and zero if there are no residuals."""
+        centred = self.residuals - self.residuals.mean()
+        following = centred.reindex(centred.index + 1).to_numpy()
+        return float(np.nansum(centred.to_numpy() * following) / ((centred**2).sum() + TINY))
+
+
+def recruits_of(result: Result, future: Future) -> Recruits:
+    """The geometric mean or the curve that the settings ask for, or else an ASPM's own curve."""
+    asked, stock = future.recruitment, result.stock
+    if asked.geometric_mean:
+        first, last = asked.geometric_mean
+        recruits = result.timeseries["recruits"].loc[first:last].dropna()
+        if len(recruits) != last - first + 1 or len(recruits) < 2 or (recruits <= 0).any():
+            raise InputError(
+                f"must be two or more years of {spans(stock.years)} with recruits above zero",
+                (future.TABLE, "recruitment", "geometric_mean"),
+            )
+        logs = recruits.map(np.log)
+        return Recruits(
+            curve=BevertonHolt(float(np.exp(logs.mean())), TINY),
+            residuals=logs - logs.mean(),
+            sd=float(logs.std()),
+            bias_correction=False,
+        )
+    if result.method == "aspm" and asked.curve is None:
+        own = result.settings.to_table()["recruitment"]
+        return Recruits(
+            curve=None,
+            residuals=result.tables["stock_recruit"].set_index("year")["residual"].dropna(),
+            sd=own["sigma_r"],
+            bias_correction=own["bias_correction"],
+        )
+    resamples = max(future.parameter_draws, 20) if future.parameter_draws else 0
+    settings = asked.curve or recruitment.Settings()
+    fit = recruitment.fit(result, settings.changed({"bootstrap": resamples, "seed": future.seed}))
+    residuals = fit.pairs["residual"]
+    mean = bool(asked.bias_correction)
+    return Recruits(
+        curve=fit.curve if mean else fit.median_curve,
+        residuals=residuals.set_axis(residuals.index + fit.recruit_age),
+        sd=fit.sigma_r,
+        bias_correction=mean,
+        fit=fit,
+        # The projection has autocorrelation of its own, and the fit has its own check.
+        checks=tuple(c for c in fit.checks if c.name in ("interior_optimum", "unfished_biomass")),
+    )
+
+
+def past_of(result: Result, future: Future, curve: StockRecruit | None) -> Past:
+    """The history at a fit's estimates, with ``curve`` in place of an ASPM's own."""
+    stock, years = result.stock, list(result.stock.years)
+    try:
+        ahead = conditions(
+            result,
+            stock_recruit=curve,
+            biology_years=future.biology_years,
+            fishing_years=future.fishing_years,
+        )
+    except InputError as error:
+        own = error.key in (("biology_years",), ("fishing_years",))
+        raise InputError(error.cause, (future.TABLE, *error.key) if own else error.key) from None
+    production = result.method == "aspm"
+    limit = future.harvest_limit or (ahead.dynamics.harvest_limit if production else _HARVEST_LIMIT)
+    ahead = replace(ahead, dynamics=replace(ahead.dynamics, harvest_limit=limit))
+    f = result.fishing_mortality.reindex(years).to_numpy()
+    m = stock.table("natural_mortality").to_numpy()
+    m = m * result.parameters["value"].get("natural_mortality_scale", 1.0)
+    numbers = result.numbers.reindex([*years, years[-1] + 1]).to_numpy().copy()
+    ssb = result.timeseries["ssb"].reindex(years).to_numpy()
+    lost = [result.estimates["value"].get(f"extra_mortality.{year}", 0.0) for year in years]
+    if production:
+        fleets = dict.fromkeys(result.tables["selectivity_at_age"]["fleet"])
+        gears = {fleet: gear(result, fleet)[1] for fleet in fleets}
+    else:
+        mass = stock.table("catch_weight").to_numpy() * stock.units.mass_factor
+        gears = dict.fromkeys(stock.fleets, f / (stock.summary_f(f)[:, None] + TINY) * mass)
+        if not np.isfinite([*numbers[-2], *f[-1], *ssb[-max(stock.ages[0], 1) :]]).all():
+            raise InputError(f"the fit lacks numbers or F at some age in {years[-1]}")
+    past = Past(
+        conditions=ahead,
+        k=float(result.estimates["value"].get("k", np.nan)),
+        numbers=numbers,
+        fished=numbers[:-1] * (1 - np.array(lost))[:, None],
+        ssb=ssb,
+        f=f,
+        m=m,
+        gears=gears,
+    )
+    return past if curve is None else with_curve(past, curve)
+
+
+def with_curve(past: Past, curve: StockRecruit) -> Past:
+    """The same history under another curve, which sets K and the first future recruits."""
+    dynamics = replace(past.conditions.dynamics, stock_recruit=curve)
+    schedule = past.conditions.schedule
+    survivors = past.fished[-1] * np.exp(-past.f[-1] - past.m[-1])
+    numbers, _ = dynamics.renew(survivors, schedule, list(past.ssb), 1.0)
+    k = equilibrium(dynamics, schedule, np.zeros(len(past.conditions.fleets))).spawning_biomass
+    return replace(
+        past,
+        conditions=replace(past.conditions, dynamics=dynamics),
+        k=float(k),
+        numbers=np.vstack([past.numbers[:-1], numbers]),
+    )
