@@ -40,6 +40,23 @@ def warn(messages: Iterable[str]) -> None:
 
 
 @contextmanager
+def stages() -> Iterator[Callable[[str, float], None]]:
+    """One bar for work in several stages. Yields a function of the stage and the share done."""
+    if not sys.stderr.isatty():
+        yield lambda description, share: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Fitting the models", total=None)
+        yield lambda text, share: bar.update(
+            task, description=escape(text), completed=share, total=1
+        )
+
+
+@contextmanager
 def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
     """A bar on standard error, if that is a terminal. Yields the function that advances it."""
     if not sys.stderr.isatty():

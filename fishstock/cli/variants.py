@@ -6,18 +6,26 @@ import shutil
 from collections.abc import Mapping, Sequence
 from operator import methodcaller
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import typer
 
 from fishstock.cli.fitting import finish, open_project
 from fishstock.cli.terminal import progress, warn
 from fishstock.errors import InputError
+from fishstock.estimation.checkpoints import Checkpoint, fingerprint
 from fishstock.estimation.replicates import run_replicates
 from fishstock.estimation.result import Result
 from fishstock.estimation.summary import side_by_side
-from fishstock.io.folder import check_folder, write_output
+from fishstock.io.folder import check_folder, write_new, write_output
 from fishstock.io.layers import Override
-from fishstock.io.results import json_text, variant_files, variants_summary
+from fishstock.io.results import (
+    json_text,
+    load_result,
+    result_files,
+    variant_files,
+    variants_summary,
+)
 
 BASE = "base"
 
@@ -32,6 +40,8 @@ def assess_variants(
     as_json: bool,
     report: bool,
     jobs: int,
+    scheduler: str | None = None,
+    checkpoint: Path | None = None,
 ) -> None:
     """Any ``variants`` named and ``changes`` made apply to the base case and to all the rest."""
     if out is not None:
@@ -48,9 +58,19 @@ def assess_variants(
     }
     for project in projects.values():
         project.validate(method)
+    saved = None
+    if checkpoint is not None:
+        inputs = [(p.stock, p.settings(method), p.label, p.notes) for p in projects.values()]
+        saved = Checkpoint(checkpoint, fingerprint(method, inputs), result_files, _from_files)
     with progress("Fitting variants", len(projects)) as advance:
-        work = methodcaller("fit", method)
-        outcomes = run_replicates(work, list(projects.values()), jobs=jobs, on_done=advance)
+        outcomes = run_replicates(
+            methodcaller("fit", method),
+            list(projects.values()),
+            jobs=jobs,
+            scheduler=scheduler,
+            checkpoint=saved,
+            on_done=advance,
+        )
     pairs = list(zip(projects, outcomes, strict=True))
     results = {name: outcome.value for name, outcome in pairs if outcome.value is not None}
     errors = {name: str(outcome.error) for name, outcome in pairs if outcome.value is None}
@@ -69,6 +89,16 @@ def assess_variants(
     width = shutil.get_terminal_size((120, 24)).columns
     typer.echo(json_text(overview).rstrip() if as_json else _table(results, width))
     finish(out, as_json=as_json, report=report, converged=overview["converged"])
+
+
+def _from_files(files: Mapping[str, str]) -> Result:
+    """A fit from the texts that it is saved as."""
+    with TemporaryDirectory() as folder:
+        for name in files:
+            if not (Path(folder) / name).resolve().is_relative_to(Path(folder).resolve()):
+                raise ValueError(f"a saved fit has no file {name}")
+        write_new(Path(folder), files)
+        return load_result(folder)
 
 
 def _warn(results: Mapping[str, Result], errors: Mapping[str, str]) -> None:

@@ -85,6 +85,13 @@ def over_ages(weights: Array, numbers: Array) -> Array:
     return np.sum(weights * numbers[..., None, :], axis=-1)
 
 
+def weighted_sum(numbers: Array, weights: Array) -> Array:
+    """Σ numbers × weights over ages."""
+    if _batch(numbers, weights[None]):
+        return numbers @ weights
+    return np.sum(numbers * weights, axis=-1)
+
+
 def _batch(rows: Array, matrix: Array) -> bool:
     """Whether plain replicates share one matrix.
 
@@ -122,7 +129,10 @@ class Pope:
     def solve(
         self, catch: Array, biomass: Array, selectivity: Array, m: Array, harvest_limit: float
     ) -> Array:
-        return catch / (np.sum(biomass * np.exp(-m / 2)[..., None, :], axis=-1) + TINY)
+        midyear = np.exp(-m / 2)
+        if isinstance(biomass, np.ndarray) and biomass.ndim == 3 and m.ndim == 1:
+            return catch / (np.einsum("rfa,a->rf", biomass, midyear) + TINY)
+        return catch / (np.sum(biomass * midyear[..., None, :], axis=-1) + TINY)
 
     def beside(self, m: Array, rate_at_age: Array) -> Array:
         return m

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishstock._arrays import Array, Real
-from fishstock.dynamics.catch import CatchEquation, Exposure, over_ages, total_rate
+from fishstock.dynamics.catch import CatchEquation, Exposure, over_ages, total_rate, weighted_sum
 from fishstock.dynamics.recruitment import StockRecruit
 from fishstock.dynamics.survival import grow_older
 
@@ -54,7 +54,7 @@ class Schedule:
 
     def spawning_biomass(self, numbers: Array, fishing_mortality: Real = 0.0) -> Array:
         """At spawning time, from numbers at the start of the year and the year's F at age."""
-        return np.sum(numbers * self.spawners(fishing_mortality), axis=-1)
+        return weighted_sum(numbers, self.spawners(fishing_mortality))
 
 
 class Season(NamedTuple):
@@ -130,7 +130,7 @@ class Dynamics:
         is that of a year without fishing, until ``spawn`` corrects it.
         """
         older, spawners = grow_older(survivors, plus_group=self.plus_group), schedule.spawners()
-        biomass = np.sum(older * spawners[..., 1:], axis=-1)
+        biomass = weighted_sum(older, spawners[..., 1:])
         parents = [*earlier_biomass, biomass][max(len(earlier_biomass) - self.recruit_age, 0)]
         recruits = np.reshape(self.stock_recruit.recruits(parents) * luck, (*biomass.shape, 1))
         biomass = biomass + recruits[..., 0] * spawners[..., 0]

@@ -10,7 +10,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_
 from fishstock._arrays import Array, Real
 from fishstock.advice.rules.known import Known
 from fishstock.advice.rules.rule import Rule
-from fishstock.errors import InputError, spans
+from fishstock.errors import InputError
 
 
 def ramp(x: Array, lower: float, upper: float) -> Array:
@@ -22,6 +22,9 @@ def ramp(x: Array, lower: float, upper: float) -> Array:
 
 def mean_of_known(values: Array) -> Array:
     """The mean of each row's known values, or NaN if it has none."""
+    means = values.mean(axis=1)
+    if not np.isnan(means).any():
+        return means
     known = ~np.isnan(values)
     count = known.sum(axis=1)
     return np.where(known, values, 0.0).sum(axis=1) / np.where(count > 0, count, np.nan)
@@ -165,17 +168,23 @@ class IndexRamp(Rule):
 
     def _ratio(self, known: Known, name: str) -> Array:
         first, last = self.reference_years
-        reference = mean_of_known(known.index_between(name, first, last))
+        reference = known.memory.get(f"reference {name}")
+        if reference is None:
+            reference = mean_of_known(known.index_between(name, first, last))
+        if last <= known.latest(name):
+            known.memory[f"reference {name}"] = reference
         if not (reference > 0).any():
             raise InputError(f"the index '{name}' has no value in the years {first}-{last}")
         ratio = known.index(name, self.window).mean(axis=1) / reference
         _show_window(known, name, self.window)
-        known.show(f"{name}: mean of {spans(range(first, last + 1))}", reference)
+        known.show(f"{name}: mean of {first}-{last}", reference)
         known.show(f"{name}: recent mean / that mean", ratio)
         return ratio
 
 
 def _show_window(known: Known, name: str, window: int) -> None:
+    if not known.explaining:
+        return
     first = known.latest(name) - window + 1
     for year, value in enumerate(known.index(name, window).T, start=first):
         known.show(f"{name} in {year}", value)

@@ -52,11 +52,13 @@ class Record:
 
     def between(self, first: int, last: int, deciding: int) -> Array:
         """A copy by run and year, with NaN for what is not known when setting ``deciding``."""
-        seen = np.full((last - first + 1, self.values.shape[1]), np.nan)
         start = max(first, self.first_year)
         stop = min(last + 1, deciding - self.delay + 1, self.first_year + len(self.values))
+        rows = slice(start - self.first_year, stop - self.first_year)
+        if (start, stop) == (first, last + 1):
+            return self.values[rows].copy().T
+        seen = np.full((last - first + 1, self.values.shape[1]), np.nan)
         if start < stop:
-            rows = slice(start - self.first_year, stop - self.first_year)
             seen[start - first : stop - first] = self.values[rows]
         return seen.T
 
@@ -122,6 +124,11 @@ class Known:
     def assess(self) -> Assessment:
         """A short-cut assessment: last year's stock with error, carried through its catches."""
         return self._assess()
+
+    @property
+    def explaining(self) -> bool:
+        """Whether what is shown will be printed, as it is not in a simulation."""
+        return self._steps is not None
 
     def show(self, label: str, value: Real) -> None:
         """Add a line to the arithmetic that ``advise`` prints."""

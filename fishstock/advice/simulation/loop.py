@@ -16,6 +16,7 @@ from fishstock.advice.simulation.operating import OperatingModel
 from fishstock.advice.simulation.records import Records
 from fishstock.advice.simulation.settings import FleetPlan
 from fishstock.advice.simulation.stepping import Forecast, State
+from fishstock.dynamics.catch import over_ages, weighted_sum
 from fishstock.dynamics.population import Season
 from fishstock.dynamics.recruitment import recruitment_multiplier
 
@@ -187,8 +188,8 @@ class _Loop:
             self.records.catch(fleet, self.years[step])[:] = season.catch[:, position]
         # A fleet at a rate asks for what that rate would take with no harvest limit.
         if any(rate is not None for rate in self.rates) and season.exposure.allowed.min() < 1:
-            exploitable = self.truth.schedule.selected_weight * season.available[:, None, :]
-            asked = np.where(asked > 0, asked, season.rate * exploitable.sum(axis=-1))
+            exploitable = over_ages(self.truth.schedule.selected_weight, season.available)
+            asked = np.where(asked > 0, asked, season.rate * exploitable)
         short = asked - season.catch
         self._path("shortfall")[step] = np.sum(short * (short > _ROUNDING * asked), axis=1)
 
@@ -222,14 +223,14 @@ class _Loop:
             elif index.measures == "spawning_biomass":
                 expected = self.paths["ssb"][step] * weights[..., 0]
             elif index.timing is None:
-                expected = np.sum(season.available * weights, axis=-1)
+                expected = weighted_sum(season.available, weights)
             else:
                 alive = self.truth.dynamics.catch_equation.alive(
                     season.exposure.fishing_mortality,
                     self.truth.schedule.natural_mortality,
                     *index.timing,
                 )
-                expected = np.sum(season.numbers * alive * weights, axis=-1)
+                expected = weighted_sum(season.numbers * alive, weights)
             record = self.records.indices[name]
             row = record.values[self.years[step] - gauge.lag - record.first_year]
             # A real value that is already in hand stands.

@@ -79,10 +79,10 @@ class Records:
             )
         if not (limit.min() >= 0 and limit.max() < np.inf):
             bad = limit[~((limit >= 0) & (limit < np.inf))][0]
-            raise InputError(
-                f"the {rule.kind} rule gave {fleet} a limit of {bad:g} for {year}"
-                + ("; a catch or an index that it uses is missing" if np.isnan(bad) else "")
-            )
+            found = f"it gave {bad:g}"
+            if np.isnan(bad):
+                found = "it gave NaN, as when a catch or an index that it uses is missing"
+            raise InputError(f"the {rule.kind} rule set no limit for {fleet} in {year}: {found}")
         return limit, known._fell_back
 
 

@@ -1,0 +1,96 @@
+from typing import Annotated
+
+from typer import Option
+
+from fishstock.cli import future_options, options
+
+RANK = 46
+
+
+def command(
+    source: options.Source,
+    rule: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Run this rule of the project file. Repeatable."),
+    ] = None,
+    rule_file: future_options.RuleFile = None,
+    tune: Annotated[
+        bool, Option("--tune", help="Tune the rules for the largest catch at the target risk.")
+    ] = False,
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=LOW:HIGH", help="Tune this parameter of --rule-file. Repeatable."),
+    ] = None,
+    target_risk: Annotated[
+        float | None, Option(help="The share of K that the lower percentile must stay above.")
+    ] = None,
+    trials: Annotated[
+        bool, Option("--trials", help="Run the chosen rule through the robustness trials.")
+    ] = False,
+    years: future_options.Years = None,
+    runs: future_options.Runs = None,
+    sigma_r: options.SigmaR = None,
+    parameter_draws: future_options.ParameterDraws = None,
+    study: future_options.Study = None,
+    model: future_options.Models = None,
+    method: future_options.Method = None,
+    variant: options.Variants = None,
+    assignments: options.Assignments = None,
+    seed: options.Seed = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    no_report: options.NoReport = False,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    checkpoint: options.Checkpoint = None,
+) -> None:
+    """Evaluate and tune harvest rules in a closed loop."""
+    from fishstock.advice.mse import evaluate
+    from fishstock.cli.futures import deliver, open_study, rule_from_file
+    from fishstock.cli.terminal import stages
+    from fishstock.errors import InputError
+
+    if vary and not (rule_file and tune):
+        raise InputError("only applies with --rule-file and --tune", origin="--vary")
+    if rule_file and tune and not (vary or rule):
+        raise InputError("needs --vary NAME=LOW:HIGH to tune a --rule-file", origin="--tune")
+    flags = {
+        "--rule": ("candidates", rule or None),
+        "--target-risk": ("target_risk", target_risk),
+        "--years": ("years", years),
+        "--runs": ("runs", runs),
+        "--sigma-r": ("recruitment.sd", sigma_r),
+        "--parameter-draws": ("parameter_draws", parameter_draws),
+        "--model": ("use", model or None),
+        "--method": ("method", method),
+        "--seed": ("seed", seed),
+    }
+    opened = open_study("mse", source, study, variant, assignments, flags, out=out, jobs=jobs)
+    settings, rules = opened.settings, None
+    if rule_file:
+        name, own = rule_from_file(rule_file, vary)
+        if name in (rule or ()):
+            raise InputError(f"the function is called '{name}', as is a --rule", origin=rule_file)
+        rules = {name: own, **{other: settings.library[other] for other in rule or ()}}
+        settings = settings.model_copy(update={"chosen": None})
+    with stages() as progress, opened.project.locating():
+        tried = opened.trials if trials else None
+        evaluation = evaluate(
+            opened.fits,
+            settings,
+            rules=rules,
+            tune=tune,
+            trials=tried,
+            jobs=jobs,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+    deliver(
+        evaluation,
+        opened,
+        lambda: opened.files(opened.fits, tried),
+        out=out,
+        as_json=as_json,
+        report=not no_report,
+    )

@@ -1,0 +1,102 @@
+"""What ``project``, ``mse`` and ``advise`` share: open the study, then print, save and exit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from fishstock.advice.rules import Custom
+from fishstock.advice.rules.files import FileFunction, load_rule
+from fishstock.cli.fitting import finish, overrides
+from fishstock.cli.terminal import warn
+from fishstock.errors import InputError
+from fishstock.estimation.summary import check_lines
+from fishstock.io.folder import check_folder
+from fishstock.io.layers import Override
+from fishstock.io.outlooks import Outcome, outlook_summary
+from fishstock.io.project import INPUTS, find_project
+from fishstock.io.results import json_text
+from fishstock.io.studies import Study, Table
+from fishstock.report.saving_outlooks import save_outlook
+
+
+def open_study(
+    table: Table,
+    source: str,
+    name: str | None,
+    variants: Sequence[str] | None,
+    assignments: Sequence[str] | None,
+    flags: Mapping[str, tuple[str, Any]],
+    *,
+    out: Path | None,
+    jobs: int = 1,
+    more: Sequence[Override] = (),
+) -> Study:
+    """``flags`` give keys within the table. They come after ``--set``, and ``more`` comes last."""
+    if out is not None:
+        check_folder(out)
+    keyed = {flag: (f"{table}.{key}", value) for flag, (key, value) in flags.items()}
+    changes = [*overrides(assignments, keyed), *more]
+    return Study(find_project(source), table, name, variants or (), changes, jobs)
+
+
+def fleet_levels(control: str, texts: Sequence[str] | None) -> list[Override]:
+    """The changes of ``--catch`` or ``--f``, each given as FLEET=LEVEL,LEVEL."""
+    changes = []
+    for text in texts or ():
+        origin, (fleet, _, levels) = f"--{control} {text}", text.rpartition("=")
+        try:
+            values = [float(level) for level in levels.split(",")]
+        except ValueError:
+            values = []
+        if not fleet or not values:
+            raise InputError("write it as FLEET=NUMBER or FLEET=NUMBER,NUMBER", origin=origin)
+        plan = {fleet: {control: values, "control": control}}
+        changes.append(Override("project.fleets", plan, origin))
+    return changes
+
+
+def rule_from_file(text: str, bounds: Sequence[str] | None = None) -> tuple[str, Custom]:
+    """The name and the rule of ``--rule-file``, with the bounds of any ``--vary``."""
+    path, _, function = text.rpartition(":")
+    if not path or not function.isidentifier():
+        raise InputError("write it as FILE.py:FUNCTION", origin=f"--rule-file {text}")
+    rule, tune = load_rule(path, function), {}
+    for given in bounds or ():
+        name, _, span = given.partition("=")
+        try:
+            tune[name] = tuple(map(float, span.split(":")))
+            if len(tune[name]) != 2:
+                raise ValueError
+        except ValueError:
+            raise InputError("write it as NAME=LOW:HIGH", origin=f"--vary {given}") from None
+        try:
+            rule = Custom.parse({"function": rule.function, "tune": tune})
+        except InputError as error:
+            raise InputError(error.cause, origin=f"--vary {given}") from None
+    return function, rule
+
+
+def deliver(
+    outcome: Outcome,
+    study: Study,
+    inputs: Callable[[], dict[str, str]],
+    *,
+    out: Path | None,
+    as_json: bool,
+    report: bool,
+) -> None:
+    """Save and print an outcome, and exit with 3 if it failed a check."""
+    if out is not None:
+        files = inputs()
+        for rule in getattr(outcome, "rules", {}).values():
+            if isinstance(rule, Custom) and isinstance(rule.function, FileFunction):
+                files[f"{INPUTS}/rule.py"] = rule.function.source
+        save_outlook(outcome, out, report=report, inputs=files, credit=study.project.stock.source)
+    warn([*outcome.notes, *check_lines(outcome.checks)])
+    summary = json_text(outlook_summary(outcome)).rstrip() if as_json else None
+    typer.echo(summary or outcome.as_text(checks=False))
+    finish(out, as_json=as_json, report=report, converged=outcome.converged)
