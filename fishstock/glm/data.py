@@ -42,6 +42,7 @@ class ModelData:
             years = columns.numbers(settings.year)
         self.terms, self.candidates = self._terms()
         variables = variables_of([*self.terms, *self.candidates])
+        self._check_bins()
         self.cleaning = Cleaning(columns, settings, [self._source(v) for v in variables])
         self.notes = [*hauls.notes, *self.cleaning.notes]
         used = np.flatnonzero(self.cleaning.kept)
@@ -158,6 +159,12 @@ class ModelData:
         variable = replace(variable, form="linear" if column.dtype.kind in "fiuM" else "factor")
         self._guessed.add(variable)
         return variable
+
+    def _check_bins(self) -> None:
+        """Classes that no term uses are allowed, but not for a column that is not there."""
+        for name, bins in self.settings.bins.items():
+            with within("bins", name):
+                self._columns.get(bins.column or name)
 
     def _check_years(self, years: Array, used: Array) -> None:
         for row in used[(years[used] % 1 != 0) | (years[used] < 0) | (years[used] > 9999)][:1]:

@@ -23,6 +23,7 @@ Rows: TypeAlias = Mapping[Variable, Array]
 
 INTERCEPT = "(Intercept)"
 _MOST_COLUMNS = 4000
+_BLOCK = 10_000
 # A column is redundant if those before it leave less than this share of its sum of squares.
 _REDUNDANT = 1e-11
 
@@ -56,14 +57,14 @@ class Design:
             self.spans[term] = slice(start, len(self.labels))
 
     def matrix(self, rows: Rows, count: int) -> sparse.csr_array:
-        blocks = {variable: self._block(variable, rows[variable]) for variable in self.variables}
+        coded = {variable: self._block(variable, rows[variable]) for variable in self.variables}
         columns, values = [np.zeros((count, 1), dtype=np.int32)], [np.ones((count, 1))]
         for term, span in self.spans.items():
             if span.start == span.stop:
                 continue
-            where, value = blocks[term[0]]
+            where, value = coded[term[0]]
             for variable in term[1:]:
-                other, scale = blocks[variable]
+                other, scale = coded[variable]
                 width = len(self._levels(variable))
                 where = (where[:, :, None] * width + other[:, None, :]).reshape(count, -1)
                 value = (value[:, :, None] * scale[:, None, :]).reshape(count, -1)
@@ -121,11 +122,19 @@ def cells(rows: Rows, variables: Iterable[Variable], count: int) -> Cells:
 
 def gram(matrix: sparse.csr_array, weights: Array | None = None) -> Array:
     """X′WX, as a dense array."""
-    weighted = matrix
-    if weights is not None:
-        data = matrix.data * np.repeat(weights, np.diff(matrix.indptr))
-        weighted = sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-    return (matrix.T @ weighted).toarray()
+    total = np.zeros((matrix.shape[1],) * 2)
+    for rows in blocks(matrix):
+        block = weighted = matrix[rows]
+        if weights is not None:
+            weighted = block.copy()
+            weighted.data *= np.repeat(weights[rows], np.diff(block.indptr))
+        total += (block.T @ weighted).toarray()
+    return total
+
+
+def blocks(matrix: sparse.csr_array) -> list[slice]:
+    """Runs of rows that fit in the processor's cache, which makes products several times faster."""
+    return [slice(start, start + _BLOCK) for start in range(0, matrix.shape[0], _BLOCK)]
 
 
 class Rank(NamedTuple):

@@ -15,7 +15,7 @@ from fishstock._arrays import Array
 from fishstock.errors import InputError
 from fishstock.glm import shapes
 from fishstock.glm.data import ModelData
-from fishstock.glm.design import Cells, Design, Rows, cells, rank, variables_of
+from fishstock.glm.design import Cells, Design, Rows, blocks, cells, rank, variables_of
 from fishstock.glm.formula import Term, Variable
 from fishstock.glm.responses import OF_CATCH, Response
 from fishstock.glm.solver import Observations, Solution, solve
@@ -110,7 +110,8 @@ class Part:
             self.response = replace(self.response, shape=shape)
             solution, last = self._solve(), shape
             if tweedie:
-                shape = shapes.tweedie_shape(self.y, self.mean, None)[0]
+                shape, scale = shapes.tweedie_shape(self.y, self.mean, shape, self.response.scale)
+                self.response = replace(self.response, scale=scale)
             else:
                 shape = shapes.negative_binomial_size(self.y, self.mean)
             if abs(shape / last - 1) < (1e-4 if tweedie else 1e-7):
@@ -155,9 +156,12 @@ class Part:
         scale = self.deviance / self.count if self.response.has_dispersion else 1.0
         if errors == "quasi-poisson" or not scale > 0:
             return np.nan
-        if errors == "tweedie":
-            power, scale = shapes.tweedie_shape(self.y, self.mean, shape)
-            fit = shapes.tweedie_log_likelihood(self.y, self.mean, power, scale)
+        if errors == "tweedie" and shape is not None:
+            scale = (
+                self.response.scale
+                or shapes.tweedie_shape(self.y, self.mean, shape, None, fixed=True)[1]
+            )
+            fit = shapes.tweedie_log_likelihood(self.y, self.mean, shape, scale)
         else:
             fit = self.response.family().loglike(self.y, self.mean, scale=scale)
         pinned = 0 if self.response.name == "positive" else len(self.pins)
@@ -166,9 +170,8 @@ class Part:
 
     def leverage(self) -> Array:
         """The diagonal of the hat matrix, by haul."""
-        starts = range(0, self.matrix.shape[0], 20_000)
-        blocks = (self.matrix[start : start + 20_000] for start in starts)
-        spread = np.concatenate([b.multiply(b @ self._unscaled).sum(axis=1) for b in blocks])
+        pieces = (self.matrix[rows] for rows in blocks(self.matrix))
+        spread = np.concatenate([b.multiply(b @ self._unscaled).sum(axis=1) for b in pieces])
         return spread[self.cell] * self.response.family().weights(self.mean)
 
     def predict(self, rows: Rows, count: int) -> Prediction:

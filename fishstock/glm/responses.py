@@ -31,6 +31,7 @@ class Response:
         delta: The δ of a lognormal model.
         corrected: Whether a lognormal prediction is the mean, rather than the median.
         shape: The Tweedie power or the negative binomial size, or None until it is estimated.
+        scale: The most likely Tweedie dispersion, if it was estimated with the power.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Response:
     delta: float = 0.0
     corrected: bool = False
     shape: float | None = None
+    scale: float | None = None
 
     @property
     def has_dispersion(self) -> bool:

@@ -62,10 +62,16 @@ def select(data: ModelData, responses: Sequence[Response]) -> tuple[list[Term], 
                 left.remove(term)
                 continue
             parts = [Part(data, response, [*terms, term]) for response in responses]
-            sound = all(part.converged for part in parts)
-            trial = row(step, term_name(term), parts, "not added" if sound else "not converged")
+            trial = row(step, term_name(term), parts, "not added")
             trials.append(trial)
-            if sound and trial[measure] > (best[0][measure] if best else least):
+            gains = (explained(parts) - explained(current))[
+                list(map(_beats_chance, current, parts))
+            ]
+            if not all(part.converged for part in parts):
+                trial["outcome"] = "not converged"
+            elif rules.by == "deviance" and trial["gain"] > least >= gains.max(initial=0):
+                trial["outcome"] = "within chance"
+            elif trial[measure] > (best[0][measure] if best else least):
                 best = trial, term, parts
         rows += sorted(trials, key=lambda trial: -trial[measure])
         if best is None:
@@ -75,3 +81,12 @@ def select(data: ModelData, responses: Sequence[Response]) -> tuple[list[Term], 
         terms.append(term)
         left.remove(term)
     return terms, pd.DataFrame(rows)
+
+
+def _beats_chance(before: Part, after: Part) -> bool:
+    """Whether the scaled deviance fell by twice what as many useless coefficients would bring.
+
+    Few hauls, or few zeros, have so little deviance that any factor explains 1% of it.
+    """
+    added = len(after.design.labels) - len(before.design.labels)
+    return before.deviance - after.deviance > 2 * added * after.dispersion

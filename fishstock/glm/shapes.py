@@ -35,8 +35,10 @@ def tweedie_log_likelihood(y: Array, mean: Array, power: float, scale: float) ->
     return float(total) if np.isfinite(total) else -np.inf
 
 
-def tweedie_shape(y: Array, mean: Array, power: float | None) -> tuple[float, float]:
-    """The power, unless it is given, and the dispersion that together are most likely."""
+def tweedie_shape(
+    y: Array, mean: Array, power: float, scale: float | None, *, fixed: bool = False
+) -> tuple[float, float]:
+    """The most likely power, unless it is ``fixed``, and dispersion, searching from those given."""
     from scipy.optimize import minimize
 
     every = -(-len(y) // MOST_FOR_TWEEDIE)
@@ -45,11 +47,12 @@ def tweedie_shape(y: Array, mean: Array, power: float | None) -> tuple[float, fl
     y, mean = y[::every] / unit, mean[::every] / unit
 
     def objective(x: Array) -> float:
-        return min(-tweedie_log_likelihood(y, mean, power or x[-1], np.exp(x[0])) / len(y), 1e6)
+        fit = tweedie_log_likelihood(y, mean, power if fixed else x[1], np.exp(x[0]))
+        return min(-fit / len(y), 1e6)
 
-    start = [np.log(np.mean((y - mean) ** 2 / mean ** (power or 1.5)) + 1e-12), 1.5]
-    size = 1 if power else 2
+    guess = scale / unit ** (2 - power) if scale else np.mean((y - mean) ** 2 / mean**power)
+    start, size = [np.log(guess + 1e-12), power], 1 if fixed else 2
     bounds = [(start[0] - 8, start[0] + 3), POWER_BOUNDS][:size]
-    found = minimize(objective, start[:size], method="SLSQP", bounds=bounds, tol=1e-10).x
-    power = power or float(found[-1])
-    return power, float(np.exp(found[0]) * unit ** (2 - power))
+    found = minimize(objective, start[:size], method="SLSQP", bounds=bounds, tol=1e-9).x
+    best = power if fixed else float(found[1])
+    return best, float(np.exp(found[0]) * unit ** (2 - best))

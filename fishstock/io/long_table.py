@@ -12,7 +12,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -59,7 +59,8 @@ def read_long_table(path: Path, sheet: str | None = None) -> LongTable:
         every = lines[heading.line :: max(len(numbers) // _SAMPLE, 1)]
         sample, separator = list(split_lines(every, delimiter, path)), delimiter
     else:
-        kept = _body(chain(head[start + 1 :], rows), heading, path, notes.append)
+        body = _closed(chain(head[start + 1 :], rows), heading, delimiter, path)
+        kept = _body(body, heading, path, notes.append)
         pairs = [(row.line, _SEPARATOR.join(row.cells).replace("\n", " ")) for row in kept]
         numbers, separator = np.array([line for line, _ in pairs]), _SEPARATOR
         content = "\n".join(text for _, text in pairs).encode()
@@ -107,8 +108,18 @@ def _regular(lines: list[str], heading: Row, delimiter: str) -> bytes | None:
         except csv.Error:
             return None
     else:
-        full = {line.count(delimiter) for line in body} == {marks}
+        full = set(map(str.count, body, repeat(delimiter))) == {marks}
     return content if full and not _IRREGULAR.search(b"\n" + content + b"\n") else None
+
+
+def _closed(rows: Iterable[Row], heading: Row, delimiter: str, path: Path) -> Iterator[Row]:
+    """Refuse a quoted cell that has swallowed whole rows."""
+    marks = max(len(heading.cells) - 1, 1)
+    for row in rows:
+        if delimiter != " " and any(c.count(delimiter) >= marks for c in row.cells if "\n" in c):
+            cause = "has a quote that is not closed on its line"
+            raise InputError(cause, origin=f"{path}, line {row.line}")
+        yield row
 
 
 def _body(

@@ -134,6 +134,11 @@ def command(
     if theta is not None and (project.settings.family != "lognormal" or project.settings.delta):
         raise InputError("applies only to the lognormal family, without delta", origin="--theta")
     result = project.fit()
+    used = " ".join([*result.levels, *result.selection.get("term", ())]).casefold()
+    for text in (text for text in bins or () if next(iter(_bins(text))).casefold() not in used):
+        raise InputError(
+            "that is not a term of the model; add it to --factors", origin=f"--bin {text}"
+        )
     if out is not None:
         save_standardisation(result, out, report=not no_report)
     warn([*result.notes, *check_lines(result.checks)])
