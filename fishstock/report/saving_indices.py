@@ -7,6 +7,8 @@ from pathlib import Path
 from fishstock.glm.result import Standardisation
 from fishstock.io.folder import check_folder, write_output
 from fishstock.io.haul_results import standardisation_files
+from fishstock.io.screening import screening_files
+from fishstock.screening.result import Screening
 
 
 def save_standardisation(
@@ -22,5 +24,19 @@ def save_standardisation(
         from fishstock.report.cpue import report_files
 
         files |= report_files(result)
+    write_output(Path(folder), files)
+    return Path(folder)
+
+
+def save_screening(
+    result: Screening, folder: str | Path, *, report: bool = True, credit: str = ""
+) -> Path:
+    """Write the tables, the inputs and, unless ``report`` is false, the report; all or nothing."""
+    check_folder(Path(folder))
+    files: dict[str, str | bytes] = dict(screening_files(result))
+    if report:
+        from fishstock.report.screening import screening_page
+
+        files |= screening_page(result, credit).files()
     write_output(Path(folder), files)
     return Path(folder)
