@@ -51,7 +51,10 @@ def stock_of(inputs: Path) -> Stock:
         catch_numbers=catch,
         **{key: table(path) for key, file in _BIOLOGY.items() if (path := inputs / file).exists()},
         age_indices={
-            f.name: AgeIndex(values=table(inputs / f.file), timing=(f.start, f.end)) for f in fleets
+            f.name: AgeIndex(
+                values=table(inputs / f.file).replace(-1, np.nan), timing=(f.start, f.end)
+            )
+            for f in fleets
         },
     )
 

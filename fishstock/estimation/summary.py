@@ -52,7 +52,29 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
         ]
     columns = ["Estimate", "SE", f"{LEVEL:.0%} interval"]
     text = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+    if "bootstrap_cv" in table.columns:
+        text = text.assign(**_bootstrap_columns(table)).drop(columns="SE")
+        text.insert(1, "CV", _percent((table["se"] / table["value"]).where(table["se"] > 0)))
     return text.loc[:, (text != "").any()]
+
+
+def _bootstrap_columns(table: pd.DataFrame) -> dict[str, list[str]]:
+    ends = zip(table["bootstrap_lower"], table["bootstrap_upper"], strict=True)
+    return {
+        "Bootstrap CV": _percent(table["bootstrap_cv"]),
+        "Bias": _percent(table["bootstrap_bias"], "+"),
+        "Bootstrap interval": [
+            "" if pd.isna(a) else f"{number(a)} to {number(b)}" for a, b in ends
+        ],
+    }
+
+
+def _percent(shares: pd.Series[float], sign: str = "") -> list[str]:
+    return ["" if pd.isna(share) else f"{share:{sign}.0%}" for share in shares]
+
+
+def _bootstrap_lines(result: Result) -> list[str]:
+    return [c.message for c in result.checks if c.name == "bootstrap" and c.status == "pass"]
 
 
 def labelled(result: Result, names: Iterable[str]) -> pd.DataFrame:
@@ -85,6 +107,7 @@ def as_text(result: Result, *, checks: bool = True) -> str:
     """The summary that a terminal shows; without ``checks`` it only names those that failed."""
     table = labelled(result, HEADLINE)
     lines = [result.title, subtitle(result), verdict(result)]
+    lines += [textwrap.fill(line, 96) for line in _bootstrap_lines(result)]
     if checks:
         lines += [
             textwrap.fill(line, 96, subsequent_indent="  ") for line in check_lines(result.checks)
@@ -97,7 +120,7 @@ def as_text(result: Result, *, checks: bool = True) -> str:
 def as_html(result: Result) -> str:
     """The summary that a notebook shows."""
     lines = [subtitle(result), verdict(result), *check_lines(result.checks), *result.notes]
-    lines += step_lines(result)
+    lines += _bootstrap_lines(result) + step_lines(result)
     text = "<br>".join(map(html.escape, lines))
     table = labelled(result, HEADLINE).to_html(border=0)
     return f"<div><strong>{html.escape(result.title)}</strong><p>{text}</p>{table}</div>"

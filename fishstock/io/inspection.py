@@ -10,6 +10,7 @@ import pandas as pd
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, spans
 from fishstock.estimation.quantities import number
+from fishstock.io.inspection_at_age import problems, products_check
 from fishstock.io.project import Project
 
 
@@ -20,7 +21,8 @@ def inspect(project: Project) -> dict[str, Any]:
     and everything that would be left out, changed or is otherwise worth a look.
     """
     stock = project.stock
-    errors, notes = [], [*project.notes, *_gaps(stock)]
+    products = products_check(stock)
+    errors, notes = [], [*project.notes, *_gaps(stock), *problems(stock, products)]
     for method in project.methods:
         try:
             notes += project.validate(method)
@@ -36,6 +38,8 @@ def inspect(project: Project) -> dict[str, Any]:
         "catch_numbers_total": None
         if numbers is None
         else numbers.loc[list(stock.years)].sum().sum(),
+        "catch_parts": list(stock.catch_parts),
+        "sum_of_products": products,
         "fleets": [
             {
                 "name": name,
@@ -62,6 +66,12 @@ def as_text(found: Mapping[str, Any]) -> str:
     if found["catch_numbers_total"] is not None:
         total = number(found["catch_numbers_total"])
         lines.append(f"Catch at age: {total} {found['units']['numbers']} in all")
+    if found["catch_parts"]:
+        lines.append(f"Parts of the catch: {' and '.join(found['catch_parts'])}")
+    if products := found["sum_of_products"]:
+        ratios = f"{products['least']:.3f} to {products['most']:.3f} of the catch in mass"
+        same = "identical to the catch in mass, which may have been computed from it"
+        lines.append(f"Sum of products: {same if products['identical'] else ratios}")
     for fleet in found["fleets"]:
         total = fleet["catch_total"]
         catch = (
@@ -72,6 +82,7 @@ def as_text(found: Mapping[str, Any]) -> str:
         lines += [
             f"{kind} '{item['name']}': {item['kind'].replace('_', ' ')}, {item['count']} years in "
             f"{item['years'][0]}-{item['years'][1]}"
+            + (", ages {}-{}".format(*item["ages"]) if "ages" in item else "")
             for item in found[group]
         ]
     notes = [f"Note: {note}" for note in found["problems"] if note not in found["errors"]]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
 
 from fishstock.data.schema import merge
 from fishstock.errors import InputError, Key, unknown
-from fishstock.io.toml import Document, leaves, nested, shared_length, split_key
+from fishstock.io.toml import leaves, nested, shared_length, split_key
 
 FORMAT = 1
 
@@ -20,24 +21,31 @@ class Override(NamedTuple):
     origin: str
 
 
+class Source(Protocol):
+    """A project file, or files of another format that stand in for one."""
+
+    path: Path
+    content: dict[str, Any]
+
+    def origin(self, key: Key) -> str: ...
+
+
 class Layers:
     """The merged ``content`` of a project file, without its format number and variants."""
 
     def __init__(
-        self, document: Document, variants: Sequence[str], overrides: Sequence[Override]
+        self, document: Source, variants: Sequence[str], overrides: Sequence[Override]
     ) -> None:
         self._document = document
         self._changes: list[tuple[Key, str]] = []
         self.content = dict(document.content)
         self._check_format(self.content.pop("format", None))
-        self._variants = self.content.pop("variants", {})
+        self.variants = self.content.pop("variants", {})
         self.descriptions = self._descriptions()
         for name in variants:
-            if name not in self._variants:
-                raise InputError(
-                    unknown("variant", name, self._variants), origin=str(document.path)
-                )
-            changes = {k: v for k, v in self._variants[name].items() if k != "description"}
+            if name not in self.variants:
+                raise InputError(unknown("variant", name, self.variants), origin=str(document.path))
+            changes = {k: v for k, v in self.variants[name].items() if k != "description"}
             self._lay(changes, variant=name)
         for override in overrides:
             self._lay(nested(split_key(override.key), override.value), option=override.origin)
@@ -75,7 +83,7 @@ class Layers:
         raise InputError(cause, ("format",), self._document.origin(("format",)))
 
     def _descriptions(self) -> dict[str, str]:
-        tables = self._variants
+        tables = self.variants
         if not isinstance(tables, dict) or not all(isinstance(t, dict) for t in tables.values()):
             key = ("variants",)
             raise InputError(

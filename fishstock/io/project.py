@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -15,9 +16,11 @@ from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, unknown, within
 from fishstock.estimation.result import DataWarning, Result
-from fishstock.io.datasets import PROJECT_FILE, dataset_folders
+from fishstock.io.datasets import PROJECT_FILE, dataset_folders, refuse_hauls
 from fishstock.io.folder import write_new
 from fishstock.io.layers import FORMAT, Layers, Override
+from fishstock.io.lowestoft.fileset import find_fileset, is_lowestoft
+from fishstock.io.lowestoft.reading import Imported
 from fishstock.io.sections import SECTIONS, section_schema
 from fishstock.io.stock_reader import StockReader
 from fishstock.io.stock_schema import DataTables
@@ -33,7 +36,8 @@ class Project:
     """A stock with its settings, as read by ``load_project``.
 
     Attributes:
-        path: The project file.
+        path: The project file, or the Lowestoft or SAM file that stands for the set.
+        imported: Whether it was read from Lowestoft or SAM files.
         stock: The data, after any variants and overrides.
         label: The names of the variants in force.
         variants: The description of each variant that the file offers.
@@ -45,16 +49,20 @@ class Project:
     ) -> None:
         self.path = path
         self.label = " + ".join(variants)
-        self._layers = Layers(Document(path), variants, overrides)
+        imported = Imported(path) if is_lowestoft(path) else None
+        self.imported = imported is not None
+        self._layers = Layers(imported or Document(path), variants, overrides)
         self.variants = self._layers.descriptions
-        self._reader = StockReader(path.parent)
+        self._reader = StockReader(path.parent, imported.held if imported else None)
         content = self._layers.content
         with self.locating():
             for key in content:
                 if key not in (*DataTables.model_fields, *SECTIONS):
                     raise InputError(self._misplaced(key), (key,))
             self.stock = self._reader.read({k: v for k, v in content.items() if k not in SECTIONS})
-        self.notes = tuple(self._reader.notes)
+        self.notes = tuple(
+            dict.fromkeys([*(imported.notes if imported else ()), *self._reader.notes])
+        )
         for name in filter(self._layers.changed, SECTIONS):
             self.settings(name)
 
@@ -71,6 +79,14 @@ class Project:
         schema = section_schema(name)
         with self.locating(), within(name):
             return schema.parse(self._layers.content.get(name, {}))
+
+    def tables(self) -> dict[str, Any]:
+        """The tables of settings as written, with any changes, and the other ``variants``."""
+        others = {
+            n: t for n, t in self._layers.variants.items() if n not in self.label.split(" + ")
+        }
+        sections = {name: table for name, table in self._layers.content.items() if name in SECTIONS}
+        return copy.deepcopy({**sections, "variants": others})
 
     def validate(self, name: str) -> list[str]:
         """Raise the InputError that ``fit`` would, or return the notes on the data."""
@@ -111,7 +127,8 @@ def load_project(
     """Read a project.
 
     Args:
-        source: A bundled data set's name, a ``stock.toml``, its folder, or a folder of results.
+        source: A bundled data set's name, a ``stock.toml``, its folder, a folder of results,
+            a Lowestoft index file, or a folder of Lowestoft or SAM files.
         variant: The name of a variant in the file, or several to apply in order.
         overrides: Further changes by dotted key, such as ``{"aspm.recruitment.steepness": 0.6}``.
     """
@@ -126,6 +143,7 @@ def find_project(source: str | Path) -> Path:
 
     A name that is both a data set's and that of a project here is refused as ambiguous.
     """
+    refuse_hauls(source)
     bundled, path = dataset_folders(), Path(source)
     local = [file for file in (path / PROJECT_FILE, path / INPUTS / PROJECT_FILE) if file.is_file()]
     if isinstance(source, str) and source in bundled:
@@ -138,7 +156,11 @@ def find_project(source: str | Path) -> Path:
     if local or path.is_file():
         return local[0] if local else path
     if path.is_dir():
-        raise InputError(f"holds no {PROJECT_FILE}", origin=str(path))
+        if found := find_fileset(path):
+            return found
+        raise InputError(
+            f"holds no {PROJECT_FILE}, and no Lowestoft or SAM files", origin=str(path)
+        )
     raise InputError(f"no such file or folder, and {unknown('data set', source, bundled)}")
 
 

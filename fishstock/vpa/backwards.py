@@ -52,7 +52,7 @@ def with_plus_group(catches: Catches, true: Population, f: Array, m: Array) -> P
     numbers = numbers_from_catch(catch, np.maximum(f, TINY), m)
     return Population(
         np.concatenate([true.numbers, numbers[:, None]], axis=1),
-        np.concatenate([true.f, (f * (catch > 0))[:, None]], axis=1),
+        np.concatenate([true.f, f[:, None]], axis=1),
     )
 
 

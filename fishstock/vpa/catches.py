@@ -45,8 +45,7 @@ class Catches:
     @cached_property
     def full_ages(self) -> tuple[int, int]:
         """Ages taken as fully recruited: the three after the commonest, short of the oldest."""
-        totals = self.catch.sum(axis=1, keepdims=True)
-        peak = int(np.argmax(np.sum(self.catch / np.where(totals > 0, totals, 1), axis=0)))
+        peak = commonest(self.catch)
         last = min(peak + 3, len(self.ages) - 2)
         return self.ages[min(peak + 1, last)], self.ages[last]
 
@@ -62,11 +61,11 @@ class Catches:
 
     def columns(self, ages: tuple[int, int], key: str = "ages") -> slice:
         """The positions of [first, last] true ages."""
-        return _positions(ages, self.ages, key, "the true ages")
+        return positions(ages, self.ages, key, "the true ages")
 
     def rows(self, years: tuple[int, int], key: str = "years") -> slice:
         """The positions of [first, last] years."""
-        return _positions(years, self.years, key, "the years")
+        return positions(years, self.years, key, "the years")
 
     def cells(self, mask: Array, most: int = 4) -> str:
         """Name the first few cells of a mask, for a message."""
@@ -123,6 +122,12 @@ class Catches:
             raise InputError("has no catch above zero", key)
 
 
+def commonest(catch: Array) -> int:
+    """The position of the age with the largest mean share of a year's catch."""
+    totals = catch.sum(axis=1, keepdims=True)
+    return int(np.argmax(np.nansum(catch / np.where(totals > 0, totals, np.nan), axis=0)))
+
+
 def along_cohorts(values: Array) -> Array:
     """Each cell's value plus those of all the later cells of its cohort."""
     total = values.copy()
@@ -131,7 +136,7 @@ def along_cohorts(values: Array) -> Array:
     return total
 
 
-def _positions(span: tuple[int, int], whole: range, key: str, name: str) -> slice:
+def positions(span: tuple[int, int], whole: range, key: str, name: str) -> slice:
     if not whole[0] <= span[0] <= span[1] <= whole[-1]:
         raise InputError(
             f"must be [first, last] within {name} {spans(whole)}, not {list(span)}", (key,)

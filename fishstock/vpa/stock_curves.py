@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict, fields
 from functools import partial
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,118 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.data.catch_at_age import age_samples, catch_at_age
 from fishstock.data.stock import Stock
+from fishstock.data.validation import require_one_of
 from fishstock.errors import InputError, spans
+from fishstock.estimation.checks import Check
+from fishstock.estimation.intervals import estimate_table
 from fishstock.vpa import catch_curves
 from fishstock.vpa.catch_curves import CurveMethod, Mortality
+from fishstock.vpa.catches import commonest, positions
+from fishstock.vpa.tabulation import Tabulation
 from fishstock.vpa.tuning import age_indices, rates
+
+
+def catch_curve(
+    stock: Stock,
+    *,
+    method: CurveMethod | None = None,
+    ages: tuple[int, int] | None = None,
+    by: Literal["year", "cohort"] = "year",
+    weighted: bool = False,
+    sample_size: float | None = None,
+    index: str | None = None,
+) -> Tabulation:
+    """Total mortality in each year, or of each cohort.
+
+    Args:
+        method: By default, every one that the data allow.
+        ages: The fully recruited ages; by default, from the one after the commonest to the oldest
+            below any plus group.
+        weighted: Weight each regression by the log catches of its first fit.
+        sample_size: The fish aged each year, for Chapman-Robson, if no composition gives it.
+        index: The fleet or index at age for Paloheimo; by default, the first.
+    """
+    require_one_of(by, ("year", "cohort"), "by")
+    methods = get_args(CurveMethod) if by == "year" else ("regression",)
+    if method is not None:
+        require_one_of(method, get_args(CurveMethod), "method")
+        methods = (method,)
+    true_ages = stock.ages[: len(stock.ages) - stock.plus_group]
+    catch, notes = age_data(stock)
+    if ages is None:
+        first = min(commonest(catch[:, : len(true_ages)]) + 1, max(len(true_ages) - 3, 0))
+        ages = true_ages[first], true_ages[-1]
+    columns = positions(ages, true_ages, "ages", "the true ages")
+    tables: dict[str, pd.DataFrame] = {}
+    for name in methods:
+        try:
+            table, remarks = curves(
+                stock, name, columns, by=by, weighted=weighted, sample_size=sample_size, index=index
+            )
+        except InputError as error:
+            if method or (index and name == "paloheimo"):
+                raise
+            table, remarks = pd.DataFrame(), [f"No {name} estimates: {error.cause}."]
+        notes += remarks
+        tables |= {name: table} if len(table) else {}
+    if not tables:
+        raise InputError(" ".join(["there is no catch curve to fit.", *notes]))
+    label = "year" if by == "year" else "year_class"
+    table = pd.concat(tables, names=["method", label]).reset_index()
+    shown = {"z": "Z", "se": "SE", "f": "F"}
+    headline = pd.concat(
+        {k: t[list(shown)].rename(columns=shown) for k, t in tables.items()}, axis=1
+    )
+    means = table.groupby("method", sort=False)["z"].agg(["mean", "sem"])
+    means = means.rename(index=lambda name: f"z_{name.replace('-', '_')}")
+    return Tabulation(
+        method="catch-curve",
+        stock=stock,
+        options={
+            "method": method,
+            "ages": ages,
+            "by": by,
+            "weighted": weighted,
+            "sample_size": sample_size,
+            "index": index,
+        },
+        table=table,
+        headline=headline.sort_index().rename_axis(label.replace("_", " ").capitalize()),
+        caption=f"Catch curves by {by} at ages {ages[0]}-{ages[1]}. They assume that these ages "
+        "are equally vulnerable"
+        + (
+            ", and, but for Paloheimo's, that recruitment and Z were steady."
+            if by == "year"
+            else ", and that Z was steady."
+        ),
+        estimates=estimate_table(dict(means["mean"]), dict(means["sem"])),
+        checks=(_above_m(table, label),),
+        notes=tuple(notes),
+    )
+
+
+def _above_m(table: pd.DataFrame, label: str) -> Check:
+    low = table[table["z"] <= table["m"].fillna(0)]
+    if low.empty:
+        return Check("z_above_m", "pass", "Every Z is above zero, and above M where that is known.")
+    found = "; ".join(f"{name} in {spans(rows[label])}" for name, rows in low.groupby("method"))
+    return Check(
+        "z_above_m",
+        "warn",
+        f"Z leaves no room for fishing: {found}.",
+        "The youngest ages may not be fully recruited, or year classes may differ too much.",
+    )
+
+
+def age_data(stock: Stock) -> tuple[Array, list[str]]:
+    """The catch at age or, for a stock with no catches, its one age composition."""
+    try:
+        return catch_at_age(stock)
+    except InputError:
+        aged = [(name, c) for name, c in stock.compositions.items() if c.by == "age"]
+        if len(aged) != 1:
+            raise
+        return age_samples(stock, *aged[0]), []
 
 
 def curves(
@@ -34,7 +142,11 @@ def curves(
     """
     m = stock.array("natural_mortality") if stock.natural_mortality is not None else None
     if method != "regression" and by == "cohort":
-        raise InputError(f"{method} works within years; only regression can follow a cohort")
+        raise InputError(
+            f"{method} works within years; only regression can follow a cohort", ("by",)
+        )
+    if by == "cohort":
+        catch_at_age(stock)
     sizes = None
     if method == "paloheimo":
         values, estimate = _paloheimo(stock, index), catch_curves.mean_mortality
@@ -42,7 +154,7 @@ def curves(
         values, sizes = _samples(stock, sample_size)
     else:
         values, estimate = (
-            catch_at_age(stock)[0],
+            age_data(stock)[0],
             partial(catch_curves.regression, weighted=weighted),
         )
     ages = np.arange(values.shape[1])[columns]

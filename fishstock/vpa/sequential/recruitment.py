@@ -37,7 +37,10 @@ class Pattern(Step):
         ages, blank = analysis.catches.ages, ~(pattern > 0)
         if blank.all():
             raise InputError("there is no catch to take a pattern from")
-        pattern = np.where(blank, run.inputs.partial_recruitment, pattern / pattern[~blank].max())
+        # The oldest age's F is an input, so it must not set the scale.
+        trusted = ~blank & ~np.isin(ages, [ages[-1], *self.overrides])
+        peak = pattern[trusted if trusted.any() else ~blank].max()
+        pattern = np.where(blank, run.inputs.partial_recruitment, pattern / peak)
         for age, value in self.overrides.items():
             column = analysis.catches.columns((age, age), "overrides")
             pattern[column], blank[column] = value, False

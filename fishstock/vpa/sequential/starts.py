@@ -142,7 +142,7 @@ class CatchCurve(Step):
             f = f.fillna(catches.m.mean() or 0.2)
             detail += f" is never above zero, so F = {f.iloc[0]:.3g} is assumed"
         elif f.isna().any():
-            detail += f" (none above zero in {spans(f.index[f.isna()])}: the last known is used)"
+            detail += f" (no usable value in {spans(f.index[f.isna()])}: the last known is used)"
         by_year = np.minimum(f.ffill().bfill().to_numpy(), MOST_F / 2)
         changes = {
             "terminal_f": float(by_year[-self.last_years :].mean()),

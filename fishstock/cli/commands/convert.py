@@ -1,0 +1,55 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fishstock.cli import options, vpa_options
+from fishstock.cli.terminal import warn
+from fishstock.errors import InputError, unknown
+
+RANK = 13
+
+Folder = Annotated[
+    Path | None, typer.Argument(metavar="[DIR]", help="Where to write; the same as --out.")
+]
+Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where to write.")]
+To = Annotated[
+    str | None,
+    typer.Option(
+        "--to",
+        metavar="project|lowestoft|sam",
+        help="By default, Lowestoft and SAM files become a project, and a project Lowestoft files.",
+    ),
+]
+
+
+def command(
+    source: options.Source,
+    folder: Folder = None,
+    out: Out = None,
+    to: To = None,
+    variant: options.Variants = None,
+    assignments: options.Assignments = None,
+    plus_group: vpa_options.PlusGroup = None,
+    as_json: options.Json = False,
+) -> None:
+    """Convert between a project, Lowestoft files and SAM files. Nothing is overwritten."""
+    from fishstock.cli.fitting import open_project, overrides
+    from fishstock.io.conversion import FORMATS, convert
+    from fishstock.io.results import json_text
+
+    if (target := folder or out) is None or (folder and out):
+        raise InputError("name one folder to write to", origin="--out")
+    if to is not None and to not in FORMATS:
+        raise InputError(unknown("format", to, FORMATS), origin="--to")
+    flags = vpa_options.data_flags(None, plus_group, None, None)
+    project = open_project(source, variant, overrides(assignments, flags))
+    to = to or ("project" if project.imported else "lowestoft")
+    notes = [*project.notes, *convert(project, target, to=to)]
+    warn(notes)
+    if as_json:
+        typer.echo(
+            json_text({"format": 1, "to": to, "folder": str(target), "notes": notes}).rstrip()
+        )
+    else:
+        typer.echo(f"Wrote {FORMATS[to]} in {target}. Next: fishstock check {target}")
