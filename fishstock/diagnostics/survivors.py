@@ -1,0 +1,75 @@
+"""Next year's indices from a method that works backwards, and so has no forecast of its own."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fishstock._arrays import Array
+from fishstock.data.stock import Stock
+from fishstock.diagnostics.observations import abundance_fits
+from fishstock.dynamics.catch import mean_survival
+from fishstock.estimation.result import Result
+from fishstock.vpa import adapt
+from fishstock.vpa.adapt.indices import whole_stock
+from fishstock.vpa.backwards import Population
+from fishstock.vpa.catches import Catches
+from fishstock.vpa.results import Reporter
+from fishstock.vpa.tuning import age_indices
+
+BACKWARDS = ("xsa", "adapt")
+
+
+def projected_fits(peel: Result, stock: Stock) -> pd.DataFrame:
+    """A peel's ``abundance_fits`` for every year of the full ``stock``.
+
+    Its survivors go forward under its last F at age, and are joined by its geometric mean recruits.
+    """
+    m = stock.array("natural_mortality")
+    population = _carried_forward(peel, m)
+    numbers, f = population
+    surveys, whole = age_indices(stock), {}
+    if isinstance(peel.settings, adapt.Settings):
+        catches, every_year = Catches(stock), np.arange(len(m))
+        whole = {
+            index.name: replace(index, rows=every_year).abundance(Reporter(catches), population)
+            for index in whole_stock(catches, peel.settings, [])
+        }
+    fits, parts = abundance_fits(peel).fillna({"age": -1}), []
+    for kind, name, age in fits[["kind", "name", "age"]].drop_duplicates().itertuples(index=False):
+        years = np.array(stock.years)
+        if kind == "indices":
+            abundance, years = whole[name], years - stock.indices[name].lag
+        else:
+            survey, column = surveys[name], stock.ages.index(int(age))
+            alive = numbers * mean_survival(f + m, *survey.timing)
+            pooled = survey.plus_group and age == min(survey.values.columns[-1], stock.ages[-1])
+            abundance = alive[:, column : None if pooled else column + 1].sum(axis=1)
+        rows = fits[(fits["kind"] == kind) & (fits["name"] == name) & (fits["age"] == age)]
+        fitted = _calibrated(abundance, rows["year"].to_numpy() - years[0], rows["fitted"])
+        series = {"kind": kind, "name": name, "age": np.nan if age == -1 else age, "year": years}
+        parts.append(pd.DataFrame({**series, "fitted": fitted}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _carried_forward(peel: Result, m: Array) -> Population:
+    numbers, f = list(peel.numbers.to_numpy()), list(peel.fishing_mortality.to_numpy())
+    first_age = np.array(numbers)[:, 0]
+    recruits = np.exp(np.log(first_age[first_age > 0]).mean())
+    for row in range(len(numbers), len(m)):
+        alive = numbers[-1] * np.exp(-f[-1] - m[row - 1])
+        oldest = alive[-2] + peel.stock.plus_group * alive[-1]
+        numbers.append(np.concatenate([[recruits], alive[:-2], [oldest]]))
+        f.append(f[-1])
+    return Population(np.array(numbers), np.array(f))
+
+
+def _calibrated(abundance: Array, rows: Array, fitted: pd.Series[float]) -> Array:
+    """q × abundance^b through a method's own fitted values, which recovers its q and any power."""
+    with np.errstate(all="ignore"):
+        x, y = np.log(abundance), np.log(fitted.to_numpy())
+        spread = x[rows] - x[rows].mean()
+        power = spread @ y / (spread @ spread) if spread @ spread > 1e-12 else 1.0
+        return np.exp(y.mean() + power * (x - x[rows].mean()))
