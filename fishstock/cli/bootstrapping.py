@@ -84,6 +84,8 @@ def run_assessment(
             as_json=as_json,
             report=report,
             jobs=repeats.jobs,
+            scheduler=repeats.scheduler,
+            checkpoint=repeats.checkpoint,
         )
         return
     project = open_project(source, variants, changes)

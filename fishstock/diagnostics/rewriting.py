@@ -12,7 +12,11 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.data.stock import Stock
 from fishstock.diagnostics.sampling import Amounts, Proportions, Source
+from fishstock.estimation.result import Result
+from fishstock.vpa.tuning import with_observed
 
+# They derive and pool their indices at age, so they know best how to write them back.
+_TUNED = ("xsa", "adapt")
 _GROUPS = ("fleets", "indices", "age_indices", "compositions")
 
 
@@ -26,6 +30,18 @@ def rewritten(stock: Stock, sources: Sequence[Source], draws: Mapping[str, Array
         else:
             _WRITERS[source.kind](parts, source, draws[source.label])
     return replace(stock, **parts)
+
+
+def resampled(result: Result, sources: Sequence[Source], draws: Mapping[str, Array]) -> Stock:
+    """A fit's stock, with draws of its ``fitted_sources`` in place of what it observed."""
+    surveys = [s for s in sources if isinstance(s, Amounts) and s.kind == "age_index"]
+    if result.method not in _TUNED or not surveys:
+        return rewritten(result.stock, sources, draws)
+    observed = result.tables["age_index_fits"]["observed"].to_numpy(copy=True)
+    for survey in surveys:
+        observed[survey.rows] = draws[survey.label]
+    others = [source for source in sources if source.kind != "age_index"]
+    return rewritten(with_observed(result, at_age=observed), others, draws)
 
 
 def _composition(parts: dict[str, Any], source: Proportions, drawn: Array) -> None:

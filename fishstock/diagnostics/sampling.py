@@ -32,6 +32,7 @@ class Amounts:
     Attributes:
         residuals: Of each observation's logarithm, divided by its ``sd``.
         ages: Of each observation of a survey.
+        rows: Where each is in the table of fits that it came from.
     """
 
     kind: str
@@ -41,6 +42,7 @@ class Amounts:
     sd: Array
     residuals: Array | None = None
     ages: Array | None = None
+    rows: Array | None = None
 
     @property
     def label(self) -> str:
@@ -144,8 +146,10 @@ def _amounts(result: Result) -> Iterator[Amounts]:
     for table, (kind, column) in _LOGNORMAL.items():
         if table not in result.tables:
             continue
-        fits = result.tables[table]
-        fits = fits[(fits["observed"] > 0) & (fits["fitted"] > 0) & (fits["sd"] > 0)]
+        fits = result.tables[table].reset_index(drop=True)
+        fits = fits[
+            (fits["observed"] > 0) & (fits["fitted"] > 0) & fits["sd"].between(0, np.inf, "neither")
+        ]
         for name, rows in fits.groupby(column, sort=False):
             fitted, sd = rows["fitted"].to_numpy(), rows["sd"].to_numpy()
             yield Amounts(
@@ -156,6 +160,7 @@ def _amounts(result: Result) -> Iterator[Amounts]:
                 sd=sd,
                 residuals=np.log(rows["observed"].to_numpy() / fitted) / sd,
                 ages=rows["age"].to_numpy() if kind == "age_index" else None,
+                rows=rows.index.to_numpy(),
             )
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,9 +23,30 @@ _MOST_TICKS = 10
 @style.styled
 def index_fits(result: Result) -> Figure:
     """Each index with its fit, and its standardised residuals beside it."""
-    groups = list(result.tables["index_fits"].groupby("index", sort=False))
+    groups = []
+    for name, rows in result.tables["index_fits"].groupby("index", sort=False):
+        index = result.stock.indices.get(str(name))
+        groups.append((name, f"Index ({index.unit if index and index.unit else 'relative'})", rows))
+    return _lognormal_fits(groups)
+
+
+@style.styled
+def fishing_fits(result: Result) -> Figure:
+    """The catches and the effort with their fits, for a method that takes them to have error."""
+    units = {"mass": result.stock.units.biomass, "numbers": result.stock.units.numbers}
+    groups = [
+        (f"Catch in {measure}", f"Catch ({units[str(measure)]})", rows)
+        for measure, rows in result.tables["catch_fits"].groupby("measure", sort=False)
+    ]
+    if "effort_fits" in result.tables:
+        groups.append(("Effort, fitted by F", "Effort", result.tables["effort_fits"]))
+    return _lognormal_fits(groups)
+
+
+def _lognormal_fits(groups: Sequence[tuple[Any, str, pd.DataFrame]]) -> Figure:
+    """A row of panels for each title, axis label and table of fits."""
     figure, axes = style.panels(2 * len(groups), 2, 2.4 + 0.4 / len(groups), width_ratios=[3, 2])
-    for (name, rows), left, right in zip(groups, axes[::2], axes[1::2], strict=True):
+    for (name, axis_label, rows), left, right in zip(groups, axes[::2], axes[1::2], strict=True):
         table = rows.set_index("year")
         seen = table.dropna(subset="observed")
         style.line_with_interval(
@@ -36,8 +59,7 @@ def index_fits(result: Result) -> Figure:
         left.plot(seen.index, seen["observed"], "o", color=style.INK, ms=4, label="Observed")
         top = min((seen["observed"] * spread).max(), 2 * seen["observed"].max())
         left.set_ylim(0, max(left.get_ylim()[1], 1.05 * np.nanmax([top, seen["observed"].max()])))
-        index = result.stock.indices.get(str(name))
-        left.set(title=name, ylabel=f"Index ({index.unit if index and index.unit else 'relative'})")
+        left.set(title=name, ylabel=axis_label)
         _residuals(right, seen["standardised"])
         for panel in (left, right):
             style.year_axis(panel, "Year" if panel in axes[-2:] else "")

@@ -15,7 +15,7 @@ from fishstock._arrays import Array
 from fishstock.data.validation import require_one_of
 from fishstock.diagnostics.bootstrap.statistics import statistics, verdict
 from fishstock.diagnostics.bootstrap.storage import PREFIX, Layout, series_names
-from fishstock.diagnostics.rewriting import rewritten
+from fishstock.diagnostics.rewriting import resampled
 from fishstock.diagnostics.sampling import Scheme, Source, draw, fitted_sources
 from fishstock.errors import InputError
 from fishstock.estimation.checkpoints import Checkpoint, fingerprint
@@ -107,7 +107,7 @@ def failure(result: Result) -> str:
 
 
 def _refit(result: Result, sources: Sequence[Source], draws: Mapping[str, Array]) -> Replicate:
-    refit = result.refit(rewritten(result.stock, sources, draws))
+    refit = result.refit(resampled(result, sources, draws))
     if not refit.converged:
         raise RefitError(failure(refit))
     series = refit.timeseries

@@ -74,7 +74,6 @@ def described_truth(stock: Stock, fishery: Fishery, rng: np.random.Generator) ->
             description=f"Simulated, with the biology of: {stock.name}.",
             fleets={fleet: Fleet(catch=mass, effort=effort)},
             compositions={ages: composition},
-            catch_numbers=bare.labelled(catch),
             indices=indices,
             age_indices=surveys,
         ),
@@ -88,7 +87,6 @@ def described_truth(stock: Stock, fishery: Fishery, rng: np.random.Generator) ->
             **({"k": fishery.k, "steepness": fishery.steepness} if fishery.k else {}),
         },
         sources=sources,
-        aged_by=ages,
     )
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from fishstock.data.stock import Stock
-from fishstock.diagnostics.rewriting import rewritten
+from fishstock.diagnostics.rewriting import resampled, rewritten
 from fishstock.diagnostics.sampling import Source, draw, fitted_sources
 from fishstock.errors import InputError
 from fishstock.estimation.result import Result
@@ -27,7 +27,7 @@ class Truth:
         timeseries: The true ``SERIES``, by year.
         estimates: Other true quantities, under the names that methods give them.
         sources: The observations that have error.
-        aged_by: The composition from which each sample's ``catch_numbers`` are raised, if any.
+        fit: The result that is taken as true, if one is.
     """
 
     description: str
@@ -35,17 +35,14 @@ class Truth:
     timeseries: pd.DataFrame
     estimates: Mapping[str, float]
     sources: Sequence[Source]
-    aged_by: str | None = None
+    fit: Result | None = None
     notes: tuple[str, ...] = ()
 
     def sample(self, rng: np.random.Generator) -> Stock:
-        stock = rewritten(self.stock, self.sources, draw(self.sources, rng, "parametric"))
-        if self.aged_by is None:
-            return stock
-        shares = stock.compositions[self.aged_by].values.to_numpy()
-        mass = np.sum(shares * stock.table("catch_weight").to_numpy(), axis=1)
-        total = stock.catches().sum(axis=1).to_numpy() / (mass * stock.units.mass_factor)
-        return replace(stock, catch_numbers=stock.labelled(shares * total[:, None]))
+        draws = draw(self.sources, rng, "parametric")
+        if self.fit is None:
+            return rewritten(self.stock, self.sources, draws)
+        return resampled(self.fit, self.sources, draws)
 
 
 def fitted_truth(result: Result) -> Truth:
@@ -77,6 +74,7 @@ def fitted_truth(result: Result) -> Truth:
             if not str(name).endswith(("_final", "sample_size"))
         },
         sources=sources,
+        fit=result,
         notes=tuple(notes),
     )
 
