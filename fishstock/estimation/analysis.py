@@ -115,10 +115,9 @@ def announce(analysis: A) -> A:
 def assessment_check(result: Result) -> Check:
     """Nothing built on a fit is sounder than that fit."""
     for status in ("fail", "warn"):
-        if names := [check.name for check in result.checks if check.status == status]:
-            what = "failed" if status == "fail" else "has warnings from"
-            message = f"The {result.method} fit {what} its checks: {', '.join(names)}."
-            return Check("assessment", status, message, "See that fit's own report.")
+        if found := [check.message for check in result.checks if check.status == status]:
+            what = "failed its checks" if status == "fail" else "has warnings"
+            return Check("assessment", status, f"The {result.method} fit {what}. {' '.join(found)}")
     return Check("assessment", "pass", f"The {result.method} fit passed its checks.")
 
 

@@ -35,16 +35,10 @@ _GLOSSARY = {
     "r": ("Growth rate, r", "per year"),
     "shape": ("Shape, n", ""),
     "initial_depletion": ("Biomass in the first year / K", ""),
-    "mid_year_biomass": ("Mid-year total biomass", "biomass"),
-    "catch_over_ssb": ("Catch / spawning biomass", ""),
-    "f_over_f_msy_final": ("Fishing mortality in {catch_year} / that at MSY", ""),
-    "f_01": ("F0.1", "per year"),
-    "f_max": ("Fmax", "per year"),
-    "f_med": ("Fmed", "per year"),
-    "f_crash": ("Fcrash", "per year"),
-    "ssb_01": ("Spawning biomass under the f0.1 strategy", "biomass"),
-    "quota_01": ("The f0.1 quota, Q0.1", "biomass"),
-    "catch_at_risk": ("Largest constant catch at the stated risk", "biomass"),
+    "midyear_biomass": ("Mid-year biomass", "biomass"),
+    "sample_size": ("Sample size of the ages, as weighted", ""),
+    "effective_sample_size": ("Effective sample size of the ages", ""),
+    "francis_sample_size": ("Francis's sample size of the ages", ""),
 }
 # A production model has one pool of biomass, and its fishing is catch / biomass.
 _POOLED = {
@@ -65,6 +59,7 @@ HEADLINE = (
     "f_msy",
     "intensity_over_msy_final",
     "recruits_final",
+    "effective_sample_size",
 )
 
 

@@ -23,7 +23,7 @@ from fishstock.io.project import INPUTS, Project, project_files
 from fishstock.io.stock_writer import safe_name
 from fishstock.io.tables import csv_text
 from fishstock.io.text import read_text
-from fishstock.methods import method
+from fishstock.methods import METHODS, method
 
 FORMAT = 1
 SUMMARY = "summary.json"
@@ -38,6 +38,8 @@ def json_text(content: Any) -> str:
 
 def summary(result: Result) -> dict[str, Any]:
     """What ``--json`` prints."""
+    run = result.tables.get("bootstrap_run")
+    bootstrap = {} if run is None else run.to_dict("records")[0]
     return {
         "format": FORMAT,
         "version": __version__,
@@ -51,8 +53,9 @@ def summary(result: Result) -> dict[str, Any]:
         "estimates": result.estimates.to_dict("index"),
         "interval_level": LEVEL,
         "units": result.stock.units.to_table(),
-        "seed": getattr(result.settings, "seed", None),
+        "seed": bootstrap.get("seed", getattr(result.settings, "seed", None)),
         "notes": result.notes,
+        **({"bootstrap": bootstrap} if bootstrap else {}),
     }
 
 
@@ -83,6 +86,12 @@ def variants_summary(results: Mapping[str, Result], errors: Mapping[str, str]) -
     }
 
 
+def folder_name(name: str, position: int) -> str:
+    """A name that is safe on any file system, and that no other position can share."""
+    plain = re.fullmatch(r"[a-z][a-z0-9_-]{0,60}", name)
+    return name if plain else f"{position + 1}_{safe_name(name)}"
+
+
 def variant_files(results: Mapping[str, Result], errors: Mapping[str, str]) -> dict[str, str]:
     """The base case as a saved result, each other fit in ``variants/NAME``, and a table of all."""
     (_, base), *others = results.items()
@@ -90,11 +99,19 @@ def variant_files(results: Mapping[str, Result], errors: Mapping[str, str]) -> d
     saved = {**json.loads(files[SUMMARY]), **variants_summary(results, errors)}
     files[SUMMARY] = json_text(saved)
     for position, (name, result) in enumerate(others):
-        plain = re.fullmatch(r"[a-z][a-z0-9_-]{0,60}", name)
-        folder = f"variants/{name if plain else f'{position + 1}_{safe_name(name)}'}"
+        folder = f"variants/{folder_name(name, position)}"
         files |= {f"{folder}/{file}": text for file, text in result_files(result).items()}
     estimates = {name: result.estimates for name, result in results.items()}
     return {**files, "variants.csv": csv_text(pd.concat(estimates, names=["variant"]))}
+
+
+def is_saved_fit(folder: str | Path) -> bool:
+    """Whether a folder holds an assessment's output, even a damaged one, and not a command's."""
+    path = Path(folder) / SUMMARY
+    try:
+        return json.loads(read_text(path))["method"] in METHODS
+    except (KeyError, TypeError, ValueError):
+        return path.is_file()
 
 
 def load_result(folder: str | Path) -> Result:
@@ -109,6 +126,8 @@ def load_result(folder: str | Path) -> Result:
                 f"has format {saved['format']}, but this version reads up to {FORMAT}; upgrade "
                 "fishstock"
             )
+        if saved["method"] not in METHODS and "columns" not in saved:
+            raise InputError(f"is the output of '{saved['method']}', not of an assessment")
         return _result(path.parent, saved)
     except InputError as error:
         raise InputError(error.cause, error.key, error.origin or str(path)) from None

@@ -92,7 +92,7 @@ def yield_curve(result: Result) -> Figure:
         )
         panel.xaxis.set_major_formatter(FuncFormatter(style.tick_label))
         panel.xaxis.set_major_locator(MaxNLocator(nbins=5, steps=[1, 2, 5, 10]))
-        panel.set_xlabel(label(name, result.stock))
+        panel.set_xlabel(label(name, result.stock, method=result.method))
         panel.set_xlim(left=0)
     axes[0].set_ylabel(label("catch", result.stock))
     axes[0].set_ylim(bottom=0)
@@ -130,7 +130,8 @@ def kobe(result: Result) -> Figure:
             last[x], last[y], "o", color=style.BLUE, ms=8, label=f"{last.name}, with 95% intervals"
         )
     axes.grid(visible=False)
-    axes.set(xlim=(0, right), ylim=(0, top), xlabel=label(x, result.stock))
-    axes.set_ylabel("Fishing intensity, (1 − SPR) / (1 − SPR at MSY)")
+    axes.set(xlim=(0, right), ylim=(0, top), xlabel=label(x, result.stock, method=result.method))
+    by_spr = "Fishing intensity, (1 − SPR) / (1 − SPR at MSY)"
+    axes.set_ylabel(by_spr if "spr" in table else label(y, result.stock, method=result.method))
     style.legend_above(axes)
     return figure

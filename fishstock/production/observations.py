@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
+from fishstock.data.catch_at_age import sums_of_products
 from fishstock.data.index import AgeIndex, Index, usable_values
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, spans, unknown
@@ -45,8 +46,7 @@ def total_catch(stock: Stock) -> pd.Series[float]:
     """The fleets' catch in mass or, without any, catch numbers × weights."""
     if stock.catch_numbers is None or any(f.catch is not None for f in stock.fleets.values()):
         return stock.catches().sum(axis=1)
-    mass = stock.catch_numbers.loc[list(stock.years)] * stock.table("catch_weight")
-    total = mass.sum(axis=1, skipna=False) * stock.units.mass_factor
+    total = sums_of_products(stock)
     if total.isna().any():
         raise InputError(
             f"year {spans(total.index[total.isna()])} is missing; a production model needs every "

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from fishstock.recruitment.settings import Settings
 # b is sought within this factor of the data, and counts as having run off beyond the second.
 _SEARCHED, _IDENTIFIED = np.log(1e8), np.log(1e3)
 _MOST_RHO = 0.99
+_MOST_ROUNDS = 40
 _CHUNK = 500
 
 
@@ -104,13 +106,18 @@ class _Search:
 
     def run(self) -> Estimates:
         found = self._estimates(fits := self._minimise(self._start()))
-        if self.settings.steepness is not None:
-            # Steepness belongs to the mean curve, whose correction is known only after a fit.
-            unfished = self.spawners
-            for _ in range(8):
-                self.spawners = unfished * found.correction
-                found = self._estimates(fits := self._minimise(fits.x))
-        return found
+        if self.settings.steepness is None:
+            return found
+        # Steepness belongs to the mean curve, whose correction is known only after a fit.
+        unfished = self.spawners
+        for _ in range(_MOST_ROUNDS):
+            assumed = found.correction
+            self.spawners = unfished * assumed
+            found = self._estimates(fits := self._minimise(fits.x))
+            moving = np.abs(found.correction / assumed - 1) > 1e-6
+            if not moving.any():
+                break
+        return replace(found, converged=found.converged & ~moving)
 
     def _minimise(self, start: Array) -> Fits:
         reach = {"hockey-stick": 0.0, "ricker": np.inf}.get(self.name, _SEARCHED)
@@ -130,10 +137,12 @@ class _Search:
 
             if self.settings.estimator == "least-squares":
                 return differences(lambda near: self._weighted(whole(near), rows)[0], x)
-            # At the best w, the distance moves with x as if w stood still.
+            weight = np.sqrt(self.counts[rows])
+            if self.name == "hockey-stick":
+                return differences(lambda near: weight * self._distances(whole(near), rows)[1], x)
+            # On a smooth curve at the best w, the distance moves with x as if w stood still.
             w, distance, share = self._distances(whole(x), rows)
             slopes = differences(lambda near: self._misfit(whole(near), rows, w), x)[1]
-            weight = np.sqrt(self.counts[rows])
             return weight * distance, slopes * (weight * share)[:, None, :]
 
         fits = least_squares(linearise, start[:, free], lower[:, free], upper[:, free])
@@ -161,7 +170,8 @@ class _Search:
     def _distances(self, x: Array, rows: Array) -> tuple[Array, Array, Array]:
         """Each pair's w, its signed distance √(ε² + w² / η), and ε as a share of that."""
         ratio = self.settings.variance_ratio
-        w = measurement_errors(lambda w: self._misfit(x, rows, w), self._misfit(x, rows), ratio)
+        corner = self.log_s[rows] - x[..., 1:2] if self.name == "hockey-stick" else None
+        w = measurement_errors(partial(self._misfit, x, rows), self._misfit(x, rows), ratio, corner)
         misfit = self._misfit(x, rows, w)
         length = np.sqrt(misfit**2 + w**2 / ratio)
         return w, np.copysign(length, misfit), np.where(length > 0, np.abs(misfit) / length, 1.0)

@@ -14,6 +14,7 @@ from fishstock._arrays import Array
 from fishstock.dynamics.recruitment import unfished_state
 from fishstock.errors import InputError
 from fishstock.estimation.analysis import announce, assessment_check, percentile_table
+from fishstock.estimation.carried import carried
 from fishstock.estimation.result import Result
 from fishstock.recruitment.checks import FLAGS, recruit_checks
 from fishstock.recruitment.estimator import Estimates, estimate, parameter_count
@@ -26,16 +27,13 @@ from fishstock.recruitment.settings import Settings
 def fit(
     source: Result | pd.DataFrame,
     settings: Settings | None = None,
-    *,
-    replicates: Mapping[str, pd.DataFrame] | None = None,
 ) -> RecruitFit:
     """Fit stock-recruit curves, rank them by AICc, and bootstrap the chosen one.
 
     Args:
-        source: An age-structured fit, or a table by year with ``ssb`` and ``recruits``.
+        source: An age-structured fit, or a table by year with ``ssb`` and ``recruits``. If the
+            fit was bootstrapped, the resamples of pairs take its replicates in turn.
         settings: The curves, the estimator and the bootstrap.
-        replicates: The assessment's own bootstrap: ``ssb`` and ``recruits``, each a table of
-            replicates by years. The resamples of pairs then take these series in turn.
 
     Raises:
         InputError: If the data or the settings cannot be used. A curve with no interior optimum
@@ -58,6 +56,7 @@ def fit(
 
     drawn = pd.DataFrame()
     if settings.bootstrap:
+        replicates = carried(source)
         series = (
             (ssb[None], recruits[None]) if replicates is None else _series(replicates, years, age)
         )
@@ -172,12 +171,7 @@ def _choose(fits: Mapping[str, Estimates], ranking: pd.DataFrame, settings: Sett
 
 
 def _series(replicates: Mapping[str, pd.DataFrame], years: Array, age: int) -> tuple[Array, Array]:
-    try:
-        ssb, recruits = replicates["ssb"][years], replicates["recruits"][years + age]
-    except KeyError as error:
-        raise InputError(f"the assessment's replicates lack {error}") from None
-    if not len(ssb):
-        raise InputError("the assessment's bootstrap has no replicate that converged")
+    ssb, recruits = replicates["ssb"][years], replicates["recruits"][years + age]
     return ssb.to_numpy(float), recruits.to_numpy(float)
 
 

@@ -25,11 +25,14 @@ def whitened(residuals: Array, rho: Array, gaps: Array, counts: Array) -> tuple[
     return np.concatenate([residuals[..., :1], later], axis=-1), factor[..., None]
 
 
-def measurement_errors(misfit: Callable[[Array], Array], start: Array, ratio: float) -> Array:
+def measurement_errors(
+    misfit: Callable[[Array], Array], start: Array, ratio: float, corner: Array | None = None
+) -> Array:
     """For each pair, the error w in ln S that minimises ε(w)² + w² / η.
 
     ``start`` is ε(0), which confines w to ± |ε(0)| √η. A pair beneath a dome has a minimum on
     either side, so a grid comes first. Parabolas through ever closer points then refine it.
+    They would miss a ``corner`` of the curve, whose w is therefore tried as well.
     """
 
     def cost(w: Array) -> Array:
@@ -46,4 +49,4 @@ def measurement_errors(misfit: Callable[[Array], Array], start: Array, ratio: fl
         for point, value in ((w - step, below), (w + step, above), (vertex, cost(vertex))):
             w, least = np.where(value < least, point, w), np.minimum(value, least)
         step = step / 5
-    return w
+    return w if corner is None else np.where(cost(corner) < least, corner, w)

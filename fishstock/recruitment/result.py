@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -14,6 +14,12 @@ from fishstock.estimation.summary import readable
 from fishstock.recruitment.forms import FORMS
 from fishstock.recruitment.settings import Settings
 
+TRIALS = {
+    "A": "exact pairs, least squares",
+    "B": "pairs with errors, errors in variables",
+    "C": "resamples of each set of B",
+    "D": "the pairs of B, least squares",
+}
 _LABELS = {
     "alpha": "α of the median curve",
     "beta": "β",
@@ -46,6 +52,7 @@ class RecruitFit(Analysis):
         estimates: ``value``, ``se``, ``lower`` and ``upper`` by name.
         replicates: The same quantities in each resample that converged, with its ``flag`` and
             the replicate of the ``assessment`` that it was drawn from.
+        trials: The table of ``run_trials``, if they were run on this fit.
     """
 
     name: str
@@ -60,6 +67,7 @@ class RecruitFit(Analysis):
     ranking: pd.DataFrame
     estimates: pd.DataFrame
     replicates: pd.DataFrame
+    trials: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def subtitle(self) -> str:
@@ -75,12 +83,16 @@ class RecruitFit(Analysis):
         return form.kind(*(table[column].to_numpy()[:, None] for column in names))
 
     def remarks(self) -> list[str]:
-        if self.settings.estimator == "least-squares" or len(self.ranking) == 1:
-            return []
-        return [
-            "With measurement error in spawning biomass, AICc is only a rough guide: it favours "
-            "steep curves, which pass close to more of the pairs."
-        ]
+        remarks = []
+        if self.settings.estimator != "least-squares" and len(self.ranking) > 1:
+            remarks.append(
+                "With measurement error in spawning biomass, AICc is only a rough guide: it "
+                "favours steep curves, which pass close to more of the pairs."
+            )
+        if len(self.trials):
+            listed = "; ".join(f"{trial}, {words}" for trial, words in TRIALS.items())
+            remarks.append(f"The trials fit data simulated from the chosen curve: {listed}.")
+        return remarks
 
     def readable(self) -> dict[str, pd.DataFrame]:
         ranking = self.ranking
@@ -93,7 +105,12 @@ class RecruitFit(Analysis):
                 "No interior optimum": ranking["flag"],
             }
         )
-        return {
+        tables = {
             "The chosen curve": readable(self.estimates.rename(index=_LABELS)),
             "The curves by AICc": ranked.rename_axis(None),
         }
+        if len(self.trials):
+            trials = self.trials.map(number).rename(columns=str.capitalize)
+            trials.index = pd.Index([f"{name}, {trial}" for name, trial in self.trials.index])
+            tables["Simulation trials"] = trials.rename(columns={"Sd": "SD", "Cv": "CV"})
+        return tables

@@ -15,20 +15,16 @@ from fishstock.errors import InputError
 from fishstock.likelihood.skewness import asymptotic_correction
 from fishstock.recruitment.estimator import estimate
 from fishstock.recruitment.forms import FORMS
+from fishstock.recruitment.result import TRIALS, RecruitFit
 from fishstock.recruitment.settings import Settings
 
-TRIALS = {
-    "A": "exact pairs, least squares",
-    "B": "pairs with errors, errors in variables",
-    "C": "resamples of each set of B",
-    "D": "the pairs of B, least squares",
-}
+Quantities = Callable[[StockRecruit], Mapping[str, Array]]
 
 
 def run_trials(
     truth: StockRecruit,
     ssb: Array,
-    quantities: Callable[[StockRecruit], Mapping[str, Array]],
+    quantities: Quantities,
     *,
     sigma_r: float,
     measurement_sd: float,
@@ -103,4 +99,26 @@ def run_trials(
     index = pd.MultiIndex.from_tuples(list(rows), names=["quantity", "trial"])
     return pd.DataFrame(
         list(rows.values()), index, ["truth", "mean", "median", "sd", "cv", "defined"]
+    )
+
+
+def trials_of(fit: RecruitFit, quantities: Quantities | None = None) -> pd.DataFrame:
+    """The trials with a fit for the truth: its curve, its biomasses, its σ and its η.
+
+    Without ``quantities`` they follow the parameters of the mean curve.
+    """
+    settings = fit.settings
+    if settings.variance_ratio >= 1 or not fit.check("interior_optimum").passed:
+        raise InputError(
+            "trials need a curve with density dependence, and a variance_ratio below 1"
+        )
+    sigma = fit.estimates["value"]["sigma"]
+    return run_trials(
+        fit.median_curve,
+        fit.pairs["ssb"].to_numpy(),
+        quantities or vars,
+        sigma_r=sigma * np.sqrt(1 - settings.variance_ratio),
+        measurement_sd=sigma * np.sqrt(settings.variance_ratio),
+        bias_correction=settings.bias_correction,
+        seed=settings.seed,
     )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,14 +14,13 @@ from fishstock._arrays import Array
 from fishstock.advice.conditions import ALL_FLEETS, Conditions, NoCurve, conditions
 from fishstock.advice.refpoints.equilibria import Equilibria
 from fishstock.advice.refpoints.settings import Settings
-from fishstock.advice.refpoints.tabled import of_table
+from fishstock.advice.refpoints.tabled import NO_LIMIT, of_table
 from fishstock.dynamics.recruitment import StockRecruit
-from fishstock.errors import InputError
+from fishstock.errors import InputError, spans
+from fishstock.estimation.carried import Replicates
 from fishstock.estimation.result import Result
 from fishstock.recruitment.checks import FLAGS
 from fishstock.recruitment.pairs import paired
-
-Replicates = Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,6 @@ def find_basis(
     settings: Settings,
     recruit: recruitment.Settings,
     pairs: pd.DataFrame | None,
-    replicates: Replicates | None,
 ) -> Basis:
     start = _equilibria(source, settings)
     if not start.unfished[0, 0] > 0:
@@ -71,8 +68,15 @@ def find_basis(
     if start.has_curve and settings.recruitment == "auto" and pairs is None:
         return Basis(start, "own", pairs=_pairs(observed, recruit))
     assert observed is not None
+    if settings.recruitment == "auto" and pairs is None:
+        try:
+            paired(observed, recruit)
+        except InputError as error:
+            if error.key:
+                raise
+            return Basis(_with(start, NoCurve()), "none", f"No curve was fitted: {error}.")
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        fit = recruitment.fit(observed, recruit, replicates=replicates if pairs is None else None)
+        fit = recruitment.fit(observed, recruit)
     if not fit.check("interior_optimum").passed:
         lacking = fit.check("interior_optimum").message
         return Basis(_with(start, NoCurve()), "none", lacking, fit, fit.pairs)
@@ -102,18 +106,29 @@ def resampled(
     return found, origin, bounded.to_numpy()
 
 
+def under_curves(
+    source: Result | pd.DataFrame, settings: Settings, curves: StockRecruit
+) -> Equilibria:
+    """The conditions of ``source`` with other curves, whose parameters are columns."""
+    return _with(_equilibria(source, settings), curves)
+
+
 def _varied(
     found: Conditions, result: Result, settings: Settings, replicates: Replicates, origin: Array
 ) -> Conditions:
     """Each replicate's own M and, where the method has one fleet, its own selectivity."""
     schedule, scale = found.schedule, "natural_mortality_scale"
-    if scale in replicates["estimates"]:
-        change = replicates["estimates"][scale].to_numpy() / result.parameters["value"][scale]
+    if scale in result.parameters.index and result.parameters["estimated"][scale]:
+        mean = "natural_mortality"
+        change = replicates["estimates"][mean].to_numpy() / result.estimates["value"][mean]
         m = schedule.natural_mortality * change[origin, None, None]
         schedule = replace(schedule, natural_mortality=m)
     if found.fleets == (ALL_FLEETS,) and result.method != "aspm":
         years = list(result.stock.years[-(settings.fishing_years or 3) :])
         f = replicates["fishing_mortality"]
+        if not set(years) <= set(kept := f.index.unique("year")):
+            cause = f"the fit's bootstrap keeps F at age only for {spans(kept)}"
+            raise InputError(cause, ("refpoints", "fishing_years"))
         f = np.mean([f.xs(year, level="year").to_numpy() for year in years], axis=0)
         selectivity = (f / result.stock.summary_f(f)[:, None])[origin, None, None, :]
         mass = schedule.selected_weight / np.maximum(schedule.selectivity, 1e-300)
@@ -133,6 +148,8 @@ def _equilibria(source: Result | pd.DataFrame, settings: Settings) -> Equilibria
     except InputError as error:
         own = error.key in (("biology_years",), ("fishing_years",))
         raise InputError(error.cause, ("refpoints",) * own + error.key) from None
+    if source.method != "aspm":
+        found = replace(found, dynamics=replace(found.dynamics, harvest_limit=NO_LIMIT))
     return Equilibria(found, source.stock.summary_f)
 
 

@@ -11,15 +11,17 @@ import pandas as pd
 from fishstock import recruitment
 from fishstock._arrays import Array, Real
 from fishstock.advice.refpoints import wording
-from fishstock.advice.refpoints.basis import Basis, Replicates, find_basis, resampled
+from fishstock.advice.refpoints.basis import Basis, find_basis, resampled, under_curves
 from fishstock.advice.refpoints.equilibria import Equilibria
 from fishstock.advice.refpoints.pooled import pooled_estimates, pooled_points
 from fishstock.advice.refpoints.result import ReferencePoints
 from fishstock.advice.refpoints.risk import Futures, RiskCurve, risk_curve
 from fishstock.advice.refpoints.settings import Settings
+from fishstock.dynamics.recruitment import StockRecruit
 from fishstock.dynamics.surplus import marginal_yield_point
 from fishstock.errors import InputError, spans
 from fishstock.estimation.analysis import announce, assessment_check, percentile_table
+from fishstock.estimation.carried import Replicates, carried
 from fishstock.estimation.result import Result
 from fishstock.estimation.summary import final_year
 
@@ -32,17 +34,16 @@ def calculate(
     *,
     recruit: recruitment.Settings | None = None,
     pairs: pd.DataFrame | None = None,
-    replicates: Replicates | None = None,
 ) -> ReferencePoints:
     """Per-recruit and MSY reference points, the f0.1 quota, and the risk of constant catches.
 
     Args:
         source: A fit of any method, or a table by age with ``selectivity``,
-            ``natural_mortality``, ``maturity``, ``stock_weight`` and ``catch_weight``.
+            ``natural_mortality``, ``maturity``, ``stock_weight`` and ``catch_weight``. If the fit
+            was bootstrapped, its replicates are carried through.
         settings: The points wanted, and the simulation of risk.
         recruit: How to fit the stock-recruit curve, and how many resamples of it to carry through.
         pairs: A table by year of ``ssb`` and ``recruits`` to fit it to, in place of the fit's.
-        replicates: The assessment's own bootstrap, to carry through as well.
 
     Raises:
         InputError: If the data or the settings cannot be used. A point that does not exist is
@@ -51,13 +52,13 @@ def calculate(
     settings = settings or Settings()
     result = source if isinstance(source, Result) else None
     year, current = _current(result, settings)
+    # Pairs from elsewhere do not vary with the replicates of this fit.
+    replicates = carried(source) if pairs is None else None
     with np.errstate(all="ignore"):
         if result is not None and result.method == "production":
             parts = _pooled(result, year, current, replicates)
         else:
-            basis = find_basis(
-                source, settings, recruit or recruitment.Settings(), pairs, replicates
-            )
+            basis = find_basis(source, settings, recruit or recruitment.Settings(), pairs)
             parts = _by_age(basis, source, settings, year, current, replicates)
     checks = [*([assessment_check(result)] if result else []), *parts.pop("checks", ())]
     return announce(
@@ -71,6 +72,16 @@ def calculate(
             **parts,
         )
     )
+
+
+def msy_under(
+    curves: StockRecruit, source: Result | pd.DataFrame, settings: Settings | None = None
+) -> dict[str, Array]:
+    """``msy``, ``ssb_msy`` and ``k`` under each of many curves, whose parameters are columns."""
+    found = under_curves(source, settings or Settings(), curves)
+    with np.errstate(all="ignore"):
+        values = _values(found, {"unfished": 0 * found.highest, "f_msy": found.at_msy()})
+    return {name: values[name] for name in ("msy", "ssb_msy", "k")}
 
 
 def _current(result: Result | None, settings: Settings) -> tuple[int | None, float | None]:
@@ -221,11 +232,12 @@ def _pooled(
         now = current if year is None else replicates["ssb"][year].to_numpy()
         drawn = _with_status(pooled_estimates(fitted), now)
     estimates = percentile_table({name: float(value) for name, value in values.items()}, drawn)
+    how = "its bootstrap" if drawn else "the delta method"
     no_crash = {"f_crash": "With a shape of 1 or less, no harvest rate has an equilibrium of zero."}
     return {
         "basis": "From the production curve. F is catch / biomass. Without ages or random "
         "recruitment, there are no per-recruit points and no risks",
-        "intervals": f"Intervals are the fit's own, by {'its bootstrap' if drawn else 'the delta method'}.",
+        "intervals": f"Intervals are the fit's own, by {how}.",
         "estimates": estimates if drawn else _with_own_errors(estimates, result),
         "undefined": no_crash if np.isnan(values["f_crash"]) else {},
         "points": pooled_points(values),

@@ -83,7 +83,7 @@ class Equilibria:
             found["f_med"] = self._leaving(1 / survival)
         if self.has_curve:
             curve = self.conditions.dynamics.stock_recruit
-            found["f_msy"] = self._peak(lambda effort: self.whole(effort).catch)
+            found["f_msy"] = self.at_msy()
             found["f_crash"] = first_fall(
                 lambda effort: np.asarray(
                     curve.equilibrium_biomass(self.each(effort).spawning_biomass)
@@ -91,6 +91,10 @@ class Equilibria:
                 self.grid,
             )
         return found
+
+    def at_msy(self) -> Array:
+        """The effort that gives the largest equilibrium catch, or NaN."""
+        return self._peak(lambda effort: self.whole(effort).catch)
 
     def describe(self, effort: Array) -> dict[str, Array]:
         """What each effort gives, per recruit and, with a curve, at equilibrium."""

@@ -14,8 +14,8 @@ from fishstock.errors import InputError
 
 REQUIRED = ("selectivity", "natural_mortality", "maturity", "stock_weight", "catch_weight")
 OPTIONAL = ("f_before_spawning", "m_before_spawning")
-# An F of 9.2 at the most fished age, which leaves yield curves whole.
-_NO_LIMIT = 0.9999
+# An F of 20 at the most fished age, which leaves yield curves whole.
+NO_LIMIT = 1 - 2e-9
 
 
 def of_table(table: pd.DataFrame, *, plus_group: bool) -> Equilibria:
@@ -28,7 +28,7 @@ def of_table(table: pd.DataFrame, *, plus_group: bool) -> Equilibria:
         raise InputError("must be above zero in a plus group", ("natural_mortality",))
     timing = (table[name].to_numpy(float) if name in table else None for name in OPTIONAL)
     found = Conditions(
-        dynamics=Dynamics(NoCurve(), BARANOV, int(table.index[0]), plus_group, _NO_LIMIT),
+        dynamics=Dynamics(NoCurve(), BARANOV, int(table.index[0]), plus_group, NO_LIMIT),
         schedule=Schedule(
             m, maturity * mass, selectivity[None], (selectivity * catch_mass)[None], *timing
         ),

@@ -55,7 +55,7 @@ def intervals(
     if not assessed:
         return (
             f"{start} of the stock-recruit pairs. They take the assessment as exact, and so are "
-            "too narrow; its own bootstrap can be carried through."
+            "too narrow; bootstrap it to carry its errors through."
         )
     text = f"{start} of the assessment's bootstrap"
     text += ", each with a resample of its stock-recruit pairs." if found.fit else "."
@@ -133,10 +133,10 @@ def _defined(values: Mapping[str, float], drawn: pd.DataFrame) -> Check:
     lacking = shares[shares > (1 - LEVEL) / 2]
     if lacking.empty:
         return Check("intervals", "pass", "Each estimate is defined in nearly every replicate.")
-    listed = ", ".join(f"{name} ({share:.0%})" for name, share in lacking.items())
+    names = [str(name) for name in lacking.index if name.startswith("f_") or name in ("msy", "k")]
     return Check(
         "intervals",
         "warn",
-        f"Not defined in some replicates: {listed}.",
-        "Their intervals come from the other replicates, and so are too narrow.",
+        f"Up to {lacking.max():.0%} of replicates have no {', '.join(names)}.",
+        "Intervals come from the other replicates, and so are too narrow.",
     )

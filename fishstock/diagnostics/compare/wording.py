@@ -1,0 +1,144 @@
+"""In words, where the methods agree and where they part."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from fishstock.diagnostics.compare.settings import Settings
+from fishstock.errors import spans
+from fishstock.estimation.quantities import number
+from fishstock.estimation.result import Result
+
+_SUBJECTS = {"ssb": "Spawning biomass", "f": "Fishing mortality", "recruits": "Recruitment"}
+_BACKWARDS = ("cohort", "vpa", "separable", "xsa", "adapt")
+# A change by less than this factor counts as level.
+_LEVEL = 1.1
+_RECENT = 5
+
+
+def findings(
+    series: pd.DataFrame,
+    estimates: pd.DataFrame,
+    usable: Mapping[str, Result],
+    year: int,
+    settings: Settings,
+) -> Iterator[str]:
+    """Sentences on the fits that converged."""
+    if len(usable) < 2:
+        yield "Fewer than two fits converged, so nothing can be said about their agreement."
+        return
+    wide = series["value"].unstack("fit").reindex(columns=list(usable))
+
+    def having(name: str) -> pd.DataFrame:
+        table = pd.DataFrame(
+            wide[wide.index.get_level_values("series") == name].droplevel("series")
+        )
+        return table.dropna(how="all", axis=1).where(lambda t: t > 0).dropna()
+
+    for name, subject in _SUBJECTS.items():
+        if (table := having(name)).shape[1] > 1 and len(table):
+            text = _spread(subject, table, settings.agreement)
+            yield text + (_camps(table, settings.agreement) if name == "ssb" else "")
+    pooled = [name for name, result in usable.items() if result.method == "production"]
+    trends = having("ssb").join(having("midyear_biomass").filter(pooled), how="outer").dropna()
+    if trends.shape[1] > 1 and len(trends) > _RECENT:
+        yield _trend(trends)
+    final = estimates["value"].unstack("fit").reindex(columns=list(usable))
+    msy = final.T["msy"].dropna()
+    if len(msy) > 1:
+        unit = next(iter(usable.values())).stock.units.biomass
+        verdict = "agree" if msy.max() <= settings.agreement * msy.min() else "part"
+        yield (
+            f"MSY: the methods {verdict}. It runs from {number(msy.min())} {unit} ({msy.idxmin()}) "
+            f"to {number(msy.max())} {unit} ({msy.idxmax()})."
+        )
+    for name, subject in (
+        ("ssb_over_ssb_msy_final", f"Biomass in {year}"),
+        ("f_over_f_msy_final", f"Fishing in {year}"),
+    ):
+        ratios = pd.DataFrame(estimates.xs(name, level="name")).loc[list(usable)]
+        if len(ratios := ratios.dropna(subset="value")) > 1:
+            yield _status(subject, ratios)
+    if sum(result.method in _BACKWARDS for result in usable.values()) > 1:
+        yield (
+            "Methods that work backwards through the same catches with the same M converge in the "
+            "early years by construction, so their agreement there is not independent evidence."
+        )
+
+
+def listed(names: Iterable[object]) -> str:
+    *first, last = map(str, names)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _spread(subject: str, table: pd.DataFrame, agreement: float) -> str:
+    factor = table.max(axis=1) / table.min(axis=1)
+    close, last = factor.index[factor <= agreement], factor.index[-1]
+    worst = int(factor.index[int(factor.argmax())])
+    within = f"within a factor of {agreement:g}"
+    if len(close) == len(factor):
+        return f"{subject}: the {table.shape[1]} methods agree {within} in every year."
+    runs = spans(close)
+    years = runs if runs.count(",") < 4 else f"{len(close)} of {len(factor)} years"
+    text = f"{subject}: the {table.shape[1]} methods "
+    text += f"agree {within} in {years}." if len(close) else f"are never all {within}."
+    text += (
+        f" They part most in {worst}, when {table.idxmax(axis=1)[worst]} is "
+        f"{number(factor[worst], 2)} times {table.idxmin(axis=1)[worst]}"
+    )
+    return text + (
+        "." if worst == last else f"; in {last} the factor is {number(factor[last], 2)}."
+    )
+
+
+def _camps(table: pd.DataFrame, agreement: float) -> str:
+    """Groups within which every two methods agree in nine years out of ten."""
+    groups: list[list[str]] = []
+    for name in table:
+        ratios = np.abs(np.log(table.div(table[name], axis=0).to_numpy()))
+        near = dict(zip(table, np.quantile(ratios, 0.9, axis=0) <= np.log(agreement), strict=True))
+        group = next((g for g in groups if all(near[other] for other in g)), None)
+        if group is None:
+            groups.append([str(name)])
+        else:
+            group.append(str(name))
+    together = [listed(group) for group in groups if len(group) > 1]
+    if len(groups) == 1 or not together:
+        return ""
+    return f" These stay together in nine years out of ten: {'; '.join(together)}."
+
+
+def _trend(table: pd.DataFrame) -> str:
+    change = table.iloc[-1] / table.iloc[-1 - _RECENT]
+    sides = {
+        "rose": change.index[change > _LEVEL],
+        "changed little": change.index[change.between(1 / _LEVEL, _LEVEL)],
+        "fell": change.index[change < 1 / _LEVEL],
+    }
+    return _sides(f"From {table.index[-1 - _RECENT]} to {table.index[-1]} biomass", sides)
+
+
+def _status(subject: str, table: pd.DataFrame) -> str:
+    ratios, unsure = table["value"], table.index[(table["lower"] < 1) & (table["upper"] > 1)]
+    sides = {
+        "is above its level at MSY": ratios.index[ratios > 1],
+        "is below its level at MSY": ratios.index[ratios <= 1],
+    }
+    ends = f"{number(ratios.min(), 2)} to {number(ratios.max(), 2)}"
+    doubt = f" That level is within the interval of {listed(unsure)}." if len(unsure) else ""
+    return f"{_sides(subject, sides)} The ratios run from {ends}.{doubt}"
+
+
+def _sides(subject: str, sides: Mapping[str, pd.Index[str]]) -> str:
+    taken = {words: names for words, names in sides.items() if len(names)}
+    if len(taken) == 1:
+        ((words, names),) = taken.items()
+        return f"{subject} {words} according to all {len(names)} methods."
+    return (
+        f"{subject} "
+        + ", but ".join(f"{w} according to {listed(n)}" for w, n in taken.items())
+        + "."
+    )
