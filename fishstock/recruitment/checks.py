@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from fishstock.errors import spans
 from fishstock.estimation.checks import Check
 from fishstock.estimation.intervals import Z
 from fishstock.recruitment.estimator import Estimates
@@ -18,6 +19,8 @@ FLAGS = {
 }
 # Beyond this share of resamples, an end of a 95% interval rests on them.
 _TAIL = 0.025
+# In SDs of the residuals.
+_OUTLYING = 4
 
 
 def recruit_checks(
@@ -29,6 +32,7 @@ def recruit_checks(
     values: pd.Series[float],
 ) -> list[Check]:
     checks = [_optimum(name, found), _independence(pairs["residual"], settings)]
+    checks.append(_outliers(pairs["residual"]))
     if "k" in values and found.edge[0] != "linear":
         checks.append(_unfished(values["k"], pairs["ssb"].max()))
     return checks + ([_resamples(replicates, settings.bootstrap)] if settings.bootstrap else [])
@@ -76,6 +80,20 @@ def _independence(residuals: pd.Series[float], settings: Settings) -> Check:
         "warn",
         f"{message}, so the intervals are too narrow and risks too low.",
         'Try errors = "ar1", with least squares.',
+    )
+
+
+def _outliers(residuals: pd.Series[float]) -> Check:
+    """The spread is taken from the median deviation, which the outliers cannot inflate."""
+    deviations = (residuals - residuals.median()).abs()
+    far = residuals.index[deviations > max(_OUTLYING * 1.4826 * deviations.median(), np.log(3))]
+    if far.empty:
+        return Check("outliers", "pass", "No year class lies far from the rest.")
+    return Check(
+        "outliers",
+        "warn",
+        f"Year class {spans(far)} lies far from the curve, and sways it, σ and the bias correction.",
+        "If the assessment barely knows it, leave it out with omit_last or year_classes.",
     )
 
 

@@ -145,7 +145,10 @@ class _Search:
             slopes = differences(lambda near: self._misfit(whole(near), rows, w), x)[1]
             return weight * distance, slopes * (weight * share)[:, None, :]
 
-        fits = least_squares(linearise, start[:, free], lower[:, free], upper[:, free])
+        # Percentiles need fewer figures than an estimate does.
+        tolerance = 1e-12 if len(start) == 1 else 1e-8
+        bounds = lower[:, free], upper[:, free]
+        fits = least_squares(linearise, start[:, free], *bounds, tolerance=tolerance)
         start[:, free] = fits.x
         return fits._replace(x=start)
 

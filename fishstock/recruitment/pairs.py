@@ -36,7 +36,11 @@ def paired(source: Result | pd.DataFrame, settings: Settings) -> tuple[pd.DataFr
         gaps = set(range(pairs.index[0], pairs.index[-1])) - set(pairs.index)
         if gaps:
             notes.append(f"Year class {spans(gaps)} lacks spawning biomass or recruits.")
-    pairs = pairs.iloc[: max(len(pairs) - settings.omit_last, 0)]
+    if settings.omit_last and len(pairs):
+        newest = pairs.index[-1]
+        if isinstance(source, Result):
+            newest = source.stock.years[-1] - source.stock.ages[0]
+        pairs = pairs.loc[: newest - settings.omit_last]
     if settings.year_classes:
         pairs = pairs.loc[settings.year_classes[0] : settings.year_classes[1]]
     zero = (pairs == 0).any(axis=1)
@@ -73,6 +77,12 @@ def _of_fit(result: Result) -> tuple[pd.DataFrame, list[str]]:
             raise InputError(f"this {result.method} fit has no series of {name} to fit a curve to")
     # The recruits of the year after the catches are a forecast.
     estimated = series.index <= result.stock.years[-1]
+    if any(check.name == "last_recruits" and check.status != "pass" for check in result.checks):
+        estimated &= series.index < result.stock.years[-1]
+        notes.append(
+            f"Left out the recruits of {result.stock.years[-1]}, which the assessment "
+            "itself does not trust."
+        )
     if "stock_recruit" in result.tables:
         own = result.tables["stock_recruit"]
         estimated &= series.index.isin(own.loc[own["residual"].notna(), "year"])

@@ -8,6 +8,7 @@ import pytest
 import fishstock
 from fishstock import InputError, Units, production, recruitment
 from fishstock.diagnostics import compare
+from fishstock.diagnostics.bootstrap import bootstrap
 from fishstock.methods import METHODS
 from tests.helpers import SMALL_SETTINGS, small_stock, surveyed_stock
 
@@ -111,12 +112,12 @@ def test_definitions_are_made_alike(hake, fitted):
     assert found.year == 1984
 
 
-def test_a_bootstrap_gives_intervals_to_a_method_without_them(fitted):
-    fits = {name: fitted("anchovy", method=name) for name in ("xsa", "cohort")}
+def test_a_bootstrap_gives_the_intervals_where_it_can(fitted):
+    fits = {name: fitted("anchovy", method=name) for name in ("mlvpa", "cohort")}
     found = of_fits(fits, assessment_bootstrap=10)
-    value, lower, upper = found.estimates.loc["xsa", "ssb_final"]
-    assert lower < upper
-    assert value == fits["xsa"].timeseries["ssb"][1983]
+    drawn = bootstrap(fits["mlvpa"], replicates=10, seed=1).timeseries.loc[1983]
+    expected = drawn[["ssb", "ssb_bootstrap_lower", "ssb_bootstrap_upper"]]
+    np.testing.assert_allclose(found.estimates.loc["mlvpa", "ssb_final"], expected)
     assert "not bootstrapped" in found.check("cohort").message
 
 

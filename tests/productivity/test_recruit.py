@@ -193,10 +193,22 @@ def test_a_resample_is_a_fit_to_the_pairs_that_it_drew(name):
     found = fit(table, name, bootstrap=50, seed=4)
     counts = np.random.default_rng(4).multinomial(40, np.full(40, 1 / 40), 50)[7]
     drawn = table.loc[table.index.repeat(counts)].set_axis(YEARS)
-    assert found.replicates["beta"][7] == pytest.approx(fit(drawn, name).curve.beta, rel=1e-5)
+    assert found.replicates["beta"][7] == pytest.approx(fit(drawn, name).curve.beta, rel=1e-4)
     assert found == fit(table, name, bootstrap=50, seed=4)
     lower, value, upper = found.estimates.loc["beta", ["lower", "value", "upper"]]
     assert lower < value < upper
+
+
+def test_a_stray_year_class_is_named_or_left_out(fitted):
+    table = pairs()
+    assert fit(table).check("outliers").status == "pass"
+    table.loc[2019, "recruits"] /= 30
+    assert "2019" in fit(table).check("outliers").message
+    assert fit(table, omit_last=1).check("outliers").status == "pass"
+    for omit in (0, 1):
+        found = fit(fitted("hake", method="xsa"), omit_last=omit)
+        assert found.pairs.index[-1] == 1983
+        assert "recruits of 1984" in found.notes[0]
 
 
 def test_zeros_are_reported():

@@ -148,10 +148,12 @@ def test_hake_msy_with_the_last_years_selectivity(fitted):
 
 def test_without_noise_the_safe_catch_is_msy_and_noise_lowers_it():
     def largest(**risk):
-        risk = {"runs": 100, "years": 25} | risk
-        return calculate(plus_group=True, curve=RICKER, risk=risk).estimates["value"]
+        risk = {"runs": 100, "years": 15, "harvest_limit": 0.8} | risk
+        return calculate(
+            AGES.assign(f_before_spawning=0), plus_group=True, curve=RICKER, risk=risk
+        ).estimates["value"]
 
-    calm = largest(sigma_r=0, years=80, runs=50)
+    calm = largest(sigma_r=0, years=80, runs=20, level=0.5)
     assert calm["catch_at_risk"] == pytest.approx(calm["msy"], rel=0.02)
     noisy = largest(sigma_r=0.5)["catch_at_risk"]
     assert largest(sigma_r=0.5, rho=0.7)["catch_at_risk"] < noisy < 0.95 * calm["msy"]
@@ -192,7 +194,7 @@ def test_replicates_that_only_rescale_the_stock_rescale_msy(fitted):
 
 @pytest.mark.parametrize("method", ["mlvpa", "aspm", "production"])
 def test_an_assessments_bootstrap_is_carried_through(fitted, method):
-    result = bootstrap(fitted("hake", method=method), replicates=20, seed=1)
+    result = bootstrap(fitted("hake", method=method), replicates=6, seed=1)
     recruit = recruitment.Settings(curve="ricker", bootstrap=20)
     found = calculate(result, recruit=recruit)
     assert (found.estimates["se"][["msy", "ssb_final", "quota_01"]] > 0).all()

@@ -26,7 +26,10 @@ def of_table(table: pd.DataFrame, *, plus_group: bool) -> Equilibria:
         raise InputError("no age is both selected and has a catch weight", ("selectivity",))
     if plus_group and not m[-1]:
         raise InputError("must be above zero in a plus group", ("natural_mortality",))
-    timing = (table[name].to_numpy(float) if name in table else None for name in OPTIONAL)
+    timing = (
+        table[name].to_numpy(float) if name in table and table[name].any() else None
+        for name in OPTIONAL
+    )
     found = Conditions(
         dynamics=Dynamics(NoCurve(), BARANOV, int(table.index[0]), plus_group, NO_LIMIT),
         schedule=Schedule(

@@ -30,6 +30,7 @@ class Measures:
     estimates: pd.DataFrame
     basis: str
     caveats: list[str]
+    notes: list[str]
 
 
 def measure(
@@ -56,8 +57,10 @@ def measure(
     try:
         found = refpoints.calculate(result, points, recruit=recruit)
     except InputError as error:
-        basis, caveats = "No reference points", [f"It has no reference points: {error}"]
+        basis, notes = "No reference points", []
+        caveats = [f"It has no reference points: {error}"]
     else:
+        notes = [f"Stock-recruit fit: {note}" for note in found.notes]
         basis, known = found.basis, found.estimates[COLUMNS].T
         caveats = [found.undefined["msy"]] if "msy" in found.undefined else []
         caveats += [
@@ -81,10 +84,10 @@ def measure(
             }
     whole = pd.concat({name: table.loc[:year] for name, table in series.items()}, names=["series"])
     table = pd.DataFrame(estimates).T.reindex(list(ESTIMATES)).rename_axis("name")
-    return Measures(whole.dropna(subset="value"), table[COLUMNS], basis, caveats)
+    return Measures(whole.dropna(subset="value"), table[COLUMNS], basis, caveats, notes)
 
 
-_TELLING = ("interior_optimum", "unfished_biomass", "msy", "intervals")
+_TELLING = ("interior_optimum", "outliers", "unfished_biomass", "msy", "intervals")
 
 
 def _own(result: Result, name: str, replicates: Replicates | None) -> pd.DataFrame:

@@ -14,6 +14,8 @@ from fishstock.estimation.analysis import Analysis
 from fishstock.estimation.quantities import number
 from fishstock.estimation.result import Result
 
+# Indented by spaces that a browser keeps.
+_INTERVAL = "\N{NO-BREAK SPACE}" * 3 + "95% interval"
 _HEADINGS = {
     "ssb_final": "SSB",
     "midyear_biomass_final": "Mid-year biomass",
@@ -98,7 +100,7 @@ class Comparison(Analysis):
                     f"{number(low)} to {number(high)}" if low < high else ""
                     for _, low, high in found
                 ]
-                rows.append(("  95% interval", ends))
+                rows.append((_INTERVAL, ends))
         for name, reference in self.settings.references.items():
             line = self.references(reference.series).get(name, pd.Series(dtype=float))
             given = {f"{reference.series}_final": line.get(self.year, np.nan)}

@@ -131,7 +131,7 @@ def _compared(
     results = {name: results[name] for name in measured}
     series = pd.concat({name: m.series for name, m in measured.items()}, names=["fit"])
     estimates = pd.concat({name: m.estimates for name, m in measured.items()}, names=["fit"])
-    notes += _shared_notes(results)
+    notes += _shared_notes(results, measured)
     usable = [name for name, result in results.items() if result.converged]
     return Comparison(
         title=stocks[0].name,
@@ -175,11 +175,11 @@ def _differences(results: Mapping[str, Result], settings: Settings) -> list[str]
     return notes
 
 
-def _shared_notes(results: Mapping[str, Result]) -> list[str]:
+def _shared_notes(results: Mapping[str, Result], measured: Mapping[str, Measures]) -> list[str]:
     """Each note once, after the names of the fits that made it."""
     makers: dict[str, list[str]] = {}
     for name, result in results.items():
-        for note in result.notes:
+        for note in (*result.notes, *measured[name].notes):
             makers.setdefault(note, []).append(name)
     return [f"{', '.join(names)}: {note}" for note, names in makers.items()]
 
