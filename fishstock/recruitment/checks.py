@@ -92,7 +92,7 @@ def _outliers(residuals: pd.Series[float]) -> Check:
     return Check(
         "outliers",
         "warn",
-        f"Year class {spans(far)} lies far from the curve, and sways it, σ and the bias correction.",
+        f"Year class {spans(far)} lies far from the curve, and sways it and its σ.",
         "If the assessment barely knows it, leave it out with omit_last or year_classes.",
     )
 
