@@ -9,7 +9,7 @@ import typer
 
 from fishstock.cli.fitting import finish, open_project
 from fishstock.cli.terminal import progress, warn
-from fishstock.diagnostics.diagnosis import chosen, diagnose
+from fishstock.diagnostics.diagnosis import diagnose, groups
 from fishstock.errors import InputError, unknown
 from fishstock.estimation.result import Result
 from fishstock.estimation.summary import check_lines
@@ -38,10 +38,8 @@ def judge(
         check_folder(out)
     project = open_project(source, variants, changes)
     settings = project.settings("diagnose")
-    with project.locating():
-        count = len(chosen(settings))
     fit = _fit(project, method, changes)
-    with project.locating(), progress("Diagnostics", count) as advance:
+    with project.locating(), progress("Diagnostics", len(groups(settings))) as advance:
         diagnosis = diagnose(fit, settings, jobs=jobs, on_done=advance)
     if out is not None:
         save_diagnosis(diagnosis, out, report=report)

@@ -2,37 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, partial
 from typing import get_args
 
 import pandas as pd
 
 from fishstock.diagnostics.influence import leave_one_out
-from fishstock.diagnostics.peels import retrospective
-from fishstock.diagnostics.prediction import hindcast
+from fishstock.diagnostics.peels import Peels, retrospective_of
+from fishstock.diagnostics.prediction import hindcast_of
 from fishstock.diagnostics.profiles import check_names, profile_on
 from fishstock.diagnostics.recovery import self_test
 from fishstock.diagnostics.residuals import runs_test
 from fishstock.diagnostics.settings import Name, Settings
 from fishstock.diagnostics.starts import jitter_on
-from fishstock.diagnostics.surface import Surface, surface_of
+from fishstock.diagnostics.surface import surface_of
 from fishstock.diagnostics.verdicts import Diagnostic, Judged
-from fishstock.errors import InputError, unknown
+from fishstock.errors import unknown
 from fishstock.estimation.replicates import run_replicates
 from fishstock.estimation.result import Result
 
 __all__ = ["Diagnosis", "Settings", "diagnose"]
 
-_OF_A_FIT = {
-    "runs_test": runs_test,
-    "retrospective": retrospective,
-    "hindcast": hindcast,
-    "leave_one_out": leave_one_out,
-    "self_test": self_test,
-}
-_OF_A_SURFACE = {"jitter": jitter_on, "profile": profile_on}
+# Those in a group share refits or a traced model. The longest is last, because the calling process
+# starts there while the others are still starting up.
+_GROUPS = (
+    ("runs_test",),
+    ("jitter", "profile"),
+    ("self_test",),
+    ("leave_one_out",),
+    ("retrospective", "hindcast"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -55,12 +56,10 @@ class Diagnosis(Judged):
         return "\n\n".join([head, *map(str, self.verdicts)])
 
 
-def chosen(settings: Settings) -> list[str]:
-    """The names of the diagnostics that the settings ask for."""
-    names = [n for n in get_args(Name) if n in (settings.only or [n]) and n not in settings.skip]
-    if not names:
-        raise InputError("leaves no diagnostic to run", ("diagnose", "skip"))
-    return names
+def groups(settings: Settings) -> list[list[str]]:
+    """The diagnostics that the settings ask for, as the pieces of work that they make."""
+    wanted = set(settings.only or get_args(Name)) - set(settings.skip)
+    return [names for group in _GROUPS if (names := [name for name in group if name in wanted])]
 
 
 def diagnose(
@@ -76,19 +75,17 @@ def diagnose(
         fit: The fit to judge.
         settings: Which to run, and how.
         jobs: The number of processes to share them among. It does not change the outcome.
-        on_done: Called after each diagnostic.
+        on_done: Called after each piece of work, of which there are up to five.
     """
     settings = settings or Settings()
-    names = chosen(settings)
     check_names(fit, settings)
-    outcomes = run_replicates(
-        _Examiner.run, names, setup=partial(_Examiner, fit, settings), jobs=jobs, on_done=on_done
-    )
-    found = {}
-    for name, outcome in zip(names, outcomes, strict=True):
-        if outcome.value is None:
-            raise outcome.error or RuntimeError(f"{name} returned nothing")
-        found[name] = outcome.value
+    found: dict[str, Diagnostic] = {}
+    work = partial(_run, fit, settings)
+    for outcome in run_replicates(work, groups(settings), jobs=jobs, on_done=on_done):
+        if outcome.error is not None:
+            raise outcome.error
+        found |= outcome.value or {}
+    found = {name: found[name] for name in get_args(Name) if name in found}
     return Diagnosis(
         title=fit.title,
         units=fit.stock.units,
@@ -101,17 +98,15 @@ def diagnose(
     )
 
 
-class _Examiner:
-    """Runs diagnostics by name in one process, which traces the model at most once for them."""
-
-    def __init__(self, fit: Result, settings: Settings) -> None:
-        self.fit, self.settings = fit, settings
-
-    @cached_property
-    def surface(self) -> Surface | str:
-        return surface_of(self.fit)
-
-    def run(self, name: str) -> Diagnostic:
-        if name in _OF_A_SURFACE:
-            return _OF_A_SURFACE[name](self.surface, self.fit, self.settings)
-        return _OF_A_FIT[name](self.fit, self.settings)
+def _run(fit: Result, settings: Settings, names: Sequence[str]) -> dict[str, Diagnostic]:
+    peels, surface = Peels(fit, settings.peels), cache(partial(surface_of, fit))
+    calls: dict[str, Callable[[], Diagnostic]] = {
+        "runs_test": lambda: runs_test(fit, settings),
+        "retrospective": lambda: retrospective_of(peels, settings),
+        "hindcast": lambda: hindcast_of(peels, settings),
+        "leave_one_out": lambda: leave_one_out(fit, settings),
+        "jitter": lambda: jitter_on(surface(), fit, settings),
+        "profile": lambda: profile_on(surface(), fit, settings),
+        "self_test": lambda: self_test(fit, settings),
+    }
+    return {name: calls[name]() for name in names}

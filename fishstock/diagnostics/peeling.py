@@ -52,13 +52,15 @@ def peel(
     """Take off the last ``years`` years. Each series keeps its lead or delay on the catches.
 
     ``catches_ahead`` keeps that many more years of catches and biology, with no observations,
-    so that a model can predict them. ``used`` gives the last year that the full fit used of any
-    series, since a value that it had no place for must not come into use in those years.
+    so that a model can predict them. ``used`` gives the last year that the full fit used of an
+    index: one that ran ahead of what it could use must not come into use in those years.
     """
     if not 0 < years <= len(stock.years) - 2:
         raise InputError(f"must be from 1 to {len(stock.years) - 2}, not {years}", ("peels",))
     year = stock.years[-1] - years
-    ends = {**last_years(stock), **(used or {})}
+    ends = last_years(stock)
+    for key, end in (used or {}).items():
+        ends[key] = min(ends[key], max(end, stock.years[-1]))
     cutoffs = {
         key: end - years if end >= stock.years[-1] - LONGEST_DELAY else year
         for key, end in ends.items()

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
-from fishstock.diagnostics.peeling import peel
+from fishstock.diagnostics.peeling import Peel, peel
 from fishstock.diagnostics.refits import (
+    Attempt,
     attempt,
     judged_series,
     relative_change,
@@ -42,11 +45,19 @@ def mohns_rho(full: pd.Series[float], peels: pd.DataFrame) -> float:
     return float(np.mean(changes))
 
 
-def peel_count(fit: Result, asked: int) -> tuple[int, list[str]]:
-    """As many peels as the years allow, with a note if that is fewer than were asked for."""
-    count = max(min(asked, len(fit.stock.years) - FEWEST_YEARS), 0)
-    note = f"Made {count} of {asked} peels, as each must keep {FEWEST_YEARS} years."
-    return count, [note] if count < asked else []
+class Peels:
+    """The peels of a fit, each fitted when it is first asked for."""
+
+    def __init__(self, fit: Result, asked: int) -> None:
+        self.fit = fit
+        self.count = max(min(asked, len(fit.stock.years) - FEWEST_YEARS), 0)
+        note = f"Made {self.count} of {asked} peels, as each must keep {FEWEST_YEARS} years."
+        self.notes = [note] if self.count < asked else []
+
+    @cached_property
+    def fitted(self) -> list[tuple[Peel, Attempt]]:
+        cuts = [peel(self.fit.stock, self.fit.settings, n + 1) for n in range(self.count)]
+        return [(cut, attempt(self.fit, cut.stock, cut.settings)) for cut in cuts]
 
 
 def retrospective(fit: Result, settings: Settings | None = None) -> Diagnostic:
@@ -56,15 +67,17 @@ def retrospective(fit: Result, settings: Settings | None = None) -> Diagnostic:
     ``rho_limits`` of the settings.
     """
     settings = settings or Settings()
-    count, notes = peel_count(fit, settings.peels)
+    return retrospective_of(Peels(fit, settings.peels), settings)
+
+
+def retrospective_of(peels: Peels, settings: Settings) -> Diagnostic:
+    fit, count, notes = peels.fit, peels.count, list(peels.notes)
     full, last = series_of(fit), fit.stock.years[-1]
     if not count:
         return skipped(NAME, fit, f"A peel must keep {FEWEST_YEARS} years, and none would.")
     runs, failures = {}, {}
-    for years in range(1, count + 1):
-        cut = peel(fit.stock, fit.settings, years)
+    for cut, outcome in peels.fitted:
         notes += [f"Peel to {cut.year}: {note}" for note in cut.notes]
-        outcome = attempt(fit, cut.stock, cut.settings)
         if isinstance(outcome, str):
             failures[f"Peel to {cut.year}"] = outcome
         else:

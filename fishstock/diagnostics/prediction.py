@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fishstock.diagnostics.forecasts import forecast
 from fishstock.diagnostics.observations import abundance_fits, series_name
 from fishstock.diagnostics.peeling import Key, Peel, last_years, peel
-from fishstock.diagnostics.peels import FEWEST_YEARS, peel_count
-from fishstock.diagnostics.refits import attempt
+from fishstock.diagnostics.peels import FEWEST_YEARS, Peels
 from fishstock.diagnostics.settings import Settings
-from fishstock.diagnostics.survivors import BACKWARDS, projected_fits
 from fishstock.diagnostics.verdicts import Diagnostic, Verdict, diagnostic, failed_refits, skipped
 from fishstock.estimation.result import Result
 
@@ -25,7 +24,7 @@ _FAILING = 1.5
 _ACCURATE = 0.1
 _THRESHOLD = (
     f"MASE below 1, over all indices. It fails above {_FAILING:g}, unless the mean log error is "
-    f"under {_ACCURATE:g}; between those, or if a refit fails, it is a warning."
+    f"under {_ACCURATE:g}; between those, or if a peel fails, it is a warning."
 )
 _COLUMNS = ["index", "age", "year", "observed", "predicted", "naive"]
 Prediction = tuple[str, float, int, float, float, float]
@@ -43,28 +42,29 @@ def hindcast(fit: Result, settings: Settings | None = None) -> Diagnostic:
     ``statistics`` holds the MASE over all indices, and that of each. Uses ``peels`` of the
     settings.
     """
-    seen = abundance_fits(fit).dropna(subset="observed")
+    settings = settings or Settings()
+    return hindcast_of(Peels(fit, settings.peels), settings)
+
+
+def hindcast_of(peels: Peels, settings: Settings) -> Diagnostic:
+    fit, count = peels.fit, peels.count
+    seen = _as_abundance(abundance_fits(fit).dropna(subset="observed"), fit)
     if seen.empty:
-        return skipped(
-            NAME, fit, f"This {fit.method} fit was not fitted to any index, so it predicts none."
-        )
-    count, notes = peel_count(fit, (settings or Settings()).peels)
+        reason = f"This {fit.method} fit was not fitted to any index, so it predicts none."
+        return skipped(NAME, fit, reason)
     if not count:
         return skipped(NAME, fit, f"A peel must keep {FEWEST_YEARS} years, and none would.")
-    seen = _as_abundance(seen, fit)
     latest = seen.groupby(["kind", "name"], as_index=False)["year"].max()
     used = {_source(kind, name, fit): year for kind, name, year in latest.itertuples(index=False)}
-    forwards = fit.method not in BACKWARDS
     rows: list[Prediction] = []
     failures = {}
-    for years in range(1, count + 1):
-        cut = peel(fit.stock, fit.settings, years, catches_ahead=int(forwards), used=used)
-        outcome = attempt(fit, cut.stock, cut.settings)
-        if isinstance(outcome, str):
-            failures[f"Hindcast from {cut.year}"] = outcome
-            continue
-        forecast = abundance_fits(outcome) if forwards else projected_fits(outcome, fit.stock)
-        rows += _predictions(seen, _as_abundance(forecast, fit), cut, fit)
+    for years, (_, outcome) in enumerate(peels.fitted, start=1):
+        ahead = peel(fit.stock, fit.settings, years, catches_ahead=1, used=used)
+        fits = outcome if isinstance(outcome, str) else forecast(outcome, ahead, fit.stock)
+        if isinstance(fits, str):
+            failures[f"Hindcast from {ahead.year}"] = fits
+        else:
+            rows += _predictions(seen, _as_abundance(fits, fit), ahead, fit)
     table = pd.DataFrame(rows, columns=_COLUMNS).sort_values(["index", "age", "year"])
     scores = pd.DataFrame(
         [_score(part) for _, part in table.groupby("index")] + [_score(table)],
@@ -87,7 +87,7 @@ def hindcast(fit: Result, settings: Settings | None = None) -> Diagnostic:
             "observed": observed[["index", "age", "year", "observed"]].reset_index(drop=True),
         },
         failures=failures,
-        notes=tuple(notes),
+        notes=tuple(peels.notes),
         text_tables={"Predictions one year ahead.": _readable(scores)} if rows else {},
     )
 
@@ -113,11 +113,11 @@ def _source(kind: str, name: str, fit: Result) -> Key:
 
 
 def _predictions(
-    seen: pd.DataFrame, forecast: pd.DataFrame, cut: Peel, fit: Result
+    seen: pd.DataFrame, fits: pd.DataFrame, cut: Peel, fit: Result
 ) -> Iterator[Prediction]:
     """For each series, the year after the last that the peel saw, if it was observed."""
     keys = ["kind", "name", "age"]
-    fitted = forecast.fillna({"age": -1}).set_index([*keys, "year"])["fitted"].to_dict()
+    fitted = fits.fillna({"age": -1}).set_index([*keys, "year"])["fitted"].to_dict()
     for kind, name in seen[keys[:2]].drop_duplicates().itertuples(index=False):
         year = 1 + cut.cutoffs[_source(kind, name, fit)]
         index = seen[(seen["kind"] == kind) & (seen["name"] == name)].fillna({"age": -1})
@@ -153,9 +153,9 @@ def _verdict(scores: pd.DataFrame, failed: int, count: int) -> Verdict:
             f"The peeled years hold {predictions:.0f} value(s) to predict, and a score needs "
             f"{_FEWEST_PREDICTIONS}. Ask for more peels."
         )
-        return Verdict(NAME, "skipped", reason + failed_refits(failed, count, "refits"))
+        return Verdict(NAME, "skipped", reason + failed_refits(failed, count, "peels"))
     finding = f"MASE is {score:.2f} over {predictions:.0f} predictions."
-    finding += failed_refits(failed, count, "refits")
+    finding += failed_refits(failed, count, "peels")
     if score > _FAILING and error >= _ACCURATE:
         meaning = (
             "The last observation predicts the next far better than the model does, so do not "

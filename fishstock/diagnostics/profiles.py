@@ -127,7 +127,9 @@ def _verdict(name: str, found: Profile, fit: Result, fixed: bool) -> Verdict:
             f"against the rest: {pulls}."
         )
         return Verdict(title, "warn", finding, _THRESHOLD, meaning)
-    meaning = f"The data set both limits of {name}, and none pulls hard against the rest."
+    meaning = f"Both limits of {name} are set, and no data set pulls hard against the rest."
+    if _at_wall(found):
+        meaning += " One limit is that of a stock that could only just have yielded its catches."
     return Verdict(title, "pass", finding, _THRESHOLD, meaning)
 
 
@@ -141,6 +143,15 @@ def _conflicts(found: Profile) -> list[tuple[str, str]]:
         for side, rows in outside.items()
         if component not in _PENALTIES and (points[component][rows] < -CUT).any()
     ]
+
+
+def _at_wall(found: Profile) -> bool:
+    """Whether missing the catches is a real part of the rise at an end of the interval."""
+    points = found.points
+    if "catch_shortfall" not in points:
+        return False
+    ends = np.interp([found.lower, found.upper], points["value"], points["catch_shortfall"])
+    return bool(ends.max() > CUT / 20)
 
 
 def _interval(lower: float, upper: float) -> str:

@@ -48,7 +48,8 @@ def self_test(fit: Result, settings: Settings | None = None) -> Diagnostic:
     judged, what = judged_series(fit)
     threshold = (
         f"The median error in final {what} is within {settings.tolerance:.0%}, and at least half "
-        f"the refits converge. Half that error, over {_FEW_FAILURES:.0%} failing, or under "
+        f"the refits converge. Half that error, all of it in an earlier year, over "
+        f"{_FEW_FAILURES:.0%} failing, or under "
         f"{_LEAST_COVERAGE:.0%} within the fit's {LEVEL:.0%} margin of error is a warning."
     )
     if len(failures) > tried / 2:
@@ -77,6 +78,16 @@ def self_test(fit: Result, settings: Settings | None = None) -> Diagnostic:
         f"{final['lower'][judged]:+.0%} to {final['upper'][judged]:+.0%}."
     ) + failed_refits(len(failures), tried, "refits")
     status, meaning = _judged(bias / settings.tolerance, coverage, len(failures) / tried)
+    medians = errors[judged].median().dropna()
+    year = int(medians.index[medians.abs().argmax()])
+    if status == "pass" and abs(medians[year]) > settings.tolerance:
+        status, meaning = (
+            "warn",
+            (
+                f"The present is recovered but the past is not: the median error in {year} is "
+                f"{medians[year]:+.0%}. Treat any ratio to that past, such as depletion, with care."
+            ),
+        )
     return diagnostic(
         NAME,
         fit,

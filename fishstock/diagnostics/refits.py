@@ -20,15 +20,18 @@ Attempt: TypeAlias = Result | str
 SERIES = ("ssb", "f", "recruits")
 
 
-def attempt(fit: Result, stock: Stock, settings: Schema) -> Attempt:
-    """The method of ``fit`` on other data or settings, from its own start values."""
+def attempt(fit: Result, stock: Stock, settings: Schema, *, only: str | None = None) -> Attempt:
+    """The method of ``fit`` on other data or settings, from its own start values.
+
+    It must pass every check, or ``only`` the one of that name.
+    """
     try:
         # The notes would repeat those of the full fit, and failed checks are returned.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             refit = fit.refit(stock, settings)
     except InputError as error:
         return f"The data left cannot be fitted: {error}."
-    if failed := [check for check in refit.checks if not check.passed]:
+    if failed := [c for c in refit.checks if not c.passed and only in (None, c.name)]:
         return f"It failed the {failed[0].name} check. {failed[0].message}"
     return refit
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal, Self, TypeAlias
+from typing import Literal, Self, TypeAlias, get_args
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
 
@@ -47,4 +47,6 @@ class Settings(Schema):
     def _check(self) -> Self:
         if not self.rho_limits[0] < 0 < self.rho_limits[1]:
             raise InputError("must be [below zero, above zero]", ("rho_limits",))
+        if not set(self.only or get_args(Name)) - set(self.skip):
+            raise InputError("leaves no diagnostic to run", ("skip",))
         return self

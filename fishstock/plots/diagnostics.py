@@ -114,7 +114,8 @@ def hindcast(found: Diagnostic) -> Figure:
         panel.plot(series, "o-", color=style.INK, ms=4, lw=0.8, label="Observed")
         panel.vlines(means.index, means["observed"], means["predicted"], style.VERMILION, lw=0.8)
         panel.plot(means["predicted"], "D", color=style.VERMILION, ms=5, label="Predicted")
-        panel.set(title=f"{name}: MASE {scores[name]:.2f}", ylabel="Index", ylim=(0, None))
+        top = 1.1 * max(series.max(), means["predicted"].max())
+        panel.set(title=f"{name}: MASE {scores[name]:.2f}", ylabel="Index", ylim=(0, top))
         style.year_axis(panel, "")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
     return figure

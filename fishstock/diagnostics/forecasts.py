@@ -1,4 +1,4 @@
-"""Next year's indices from a method that works backwards, and so has no forecast of its own."""
+"""What a peel predicts for the indices of the year after its last."""
 
 from __future__ import annotations
 
@@ -8,8 +8,12 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
+from fishstock.aspm.model import Model
+from fishstock.aspm.settings import Settings as AspmSettings
 from fishstock.data.stock import Stock
 from fishstock.diagnostics.observations import abundance_fits
+from fishstock.diagnostics.peeling import Peel
+from fishstock.diagnostics.refits import attempt
 from fishstock.dynamics.catch import mean_survival
 from fishstock.estimation.result import Result
 from fishstock.vpa import adapt
@@ -19,14 +23,37 @@ from fishstock.vpa.catches import Catches
 from fishstock.vpa.results import Reporter
 from fishstock.vpa.tuning import age_indices
 
-BACKWARDS = ("xsa", "adapt")
 
+def forecast(peel: Result, ahead: Peel, stock: Stock) -> pd.DataFrame | str:
+    """Fitted values in the layout of ``abundance_fits``, or the reason that there are none.
 
-def projected_fits(peel: Result, stock: Stock) -> pd.DataFrame:
-    """A peel's ``abundance_fits`` for every year of the full ``stock``.
-
-    Its survivors go forward under its last F at age, and are joined by its geometric mean recruits.
+    ``ahead`` is the same peel with one more year of catches, and ``stock`` is the full stock.
     """
+    if abundance_fits(peel).empty:
+        return "No index is left to predict."
+    if peel.method in ("xsa", "adapt"):
+        return _from_survivors(peel, stock)
+    if isinstance(ahead.settings, AspmSettings):
+        return _run_on(peel, Model(ahead.stock, ahead.settings))
+    # That year's F may be a parameter, which only a fit to its catch can give. The peel passed
+    # its checks, and a vague forecast is for the score to judge.
+    refit = attempt(peel, ahead.stock, ahead.settings, only="gradient")
+    return refit if isinstance(refit, str) else abundance_fits(refit)
+
+
+def _run_on(peel: Result, model: Model) -> pd.DataFrame:
+    """An ASPM's parameters are all that it needs to step through one more catch."""
+    state = model(dict(peel.parameters["value"]), model.data)
+    return pd.concat(
+        pd.DataFrame({"year": term.years, "fitted": fit.predicted}).assign(
+            kind="indices", name=term.name, age=np.nan
+        )
+        for term, fit in zip(model.indices, state.indices, strict=True)
+    )
+
+
+def _from_survivors(peel: Result, stock: Stock) -> pd.DataFrame:
+    """A VPA's survivors go on under its last F at age, joined by its geometric mean recruits."""
     m = stock.array("natural_mortality")
     population = _carried_forward(peel, m)
     numbers, f = population
