@@ -79,7 +79,7 @@ def self_test(fit: Result, settings: Settings | None = None) -> Diagnostic:
     ) + failed_refits(len(failures), tried, "refits")
     status, meaning = _judged(bias / settings.tolerance, coverage, len(failures) / tried)
     medians = errors[judged].median().dropna()
-    year = int(medians.index[medians.abs().argmax()])
+    year = int(medians.index[int(medians.abs().argmax())])
     if status == "pass" and abs(medians[year]) > settings.tolerance:
         status, meaning = (
             "warn",
