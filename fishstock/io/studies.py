@@ -54,7 +54,7 @@ class Study:
             with whole.locating():
                 settings = whole.settings(table)
                 settings.study(name)
-            overrides = [Override(table, settings.studies[name], f"study '{name}'"), *overrides]
+            overrides = [Override(table, settings.changes_of(name), f"study '{name}'"), *overrides]
         self.project = Project(path, variants, overrides)
         self.settings = self.project.settings(table)
         self._table, self._variants, self._jobs = table, tuple(variants), jobs

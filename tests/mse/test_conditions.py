@@ -32,7 +32,7 @@ def test_a_fit_with_only_f_at_age_is_one_baranov_fleet():
 
 @pytest.mark.parametrize("first_age", [0, 1, 3])
 def test_recruits_come_from_the_biomass_at_spawning_time(first_age):
-    truth = small_truth(small_stock(first_age), catch_equation="baranov")
+    truth = small_truth(small_stock(first_age))
     stock = replace(truth.stock, f_before_spawning=0.4, m_before_spawning=0.25)
     curve = conditions(truth).dynamics.stock_recruit
     c = conditions(replace(truth, method="vpa", stock=stock), stock_recruit=curve)

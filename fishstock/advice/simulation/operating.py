@@ -12,9 +12,9 @@ import pandas as pd
 
 from fishstock._arrays import Array, Real
 from fishstock.advice.simulation.gauges import Gauge, gauge
-from fishstock.advice.simulation.past import Past, Recruits, past_of, recruits_of, with_curve
+from fishstock.advice.simulation.past import Past, Recruits, past_of, recruits_of
 from fishstock.advice.simulation.settings import FleetPlan, Future, Observation
-from fishstock.advice.simulation.uncertainty import aspm_draws
+from fishstock.advice.simulation.uncertainty import draw_pasts
 from fishstock.data.stock import Stock
 from fishstock.dynamics.catch import TINY, total_rate
 from fishstock.dynamics.population import Dynamics, Schedule
@@ -176,7 +176,7 @@ def operating_model(name: str, result: Result, future: Future) -> OperatingModel
             (future.TABLE, "method"),
         )
     stock, recruits = result.stock, recruits_of(result, future)
-    past = past_of(result, future, recruits.curve)
+    past = past_of(result, future, recruits)
     if not 0 < past.k < np.inf:
         raise InputError(
             "the stock-recruit curve gives no unfished biomass; fix its steepness, or use "
@@ -201,10 +201,14 @@ def operating_model(name: str, result: Result, future: Future) -> OperatingModel
 
     draws = None
     if future.parameter_draws:
-        pasts, remarks = _draws(result, future, past, recruits)
+        pasts, remarks = draw_pasts(result, future, past, recruits)
         draws = combined(lambda *parts: np.array(parts), *map(truth, pasts))
         notes += remarks
     history = result.timeseries.reindex(index=stock.years, columns=["ssb", "recruits", "f"])
+    history = history.assign(catch=catches.sum(axis=1))
+    if past.conditions.schedule.f_before_spawning is None:
+        ssb = past.conditions.schedule.spawning_biomass(past.numbers[-1])
+        history.loc[stock.years[-1] + 1, "ssb"] = ssb
     checks = (assessment_check(result), *recruits.checks)
     return OperatingModel(
         name=name,
@@ -217,19 +221,10 @@ def operating_model(name: str, result: Result, future: Future) -> OperatingModel
         gauges=gauges,
         catches=catches,
         mix=past.conditions.mix,
-        history=history.assign(depletion=history["ssb"] / past.k, catch=catches.sum(axis=1)),
+        history=history.assign(depletion=history["ssb"] / past.k),
         checks=tuple(replace(check, name=f"{name}: {check.name}") for check in checks),
-        notes=(*result.notes, *(f"{name}: {note}" for note in notes)),
+        notes=(*result.notes, *(f"{name}: {note}" for note in (*recruits.notes, *notes))),
     )
-
-
-def _draws(
-    result: Result, future: Future, past: Past, recruits: Recruits
-) -> tuple[Sequence[Past], list[str]]:
-    pasts, notes = aspm_draws(result, future, past)
-    if recruits.curve is not None:
-        pasts = [with_curve(each, recruits.curve) for each in pasts]
-    return pasts, notes
 
 
 def _catches(result: Result, past: Past) -> tuple[tuple[str, ...], Array]:
@@ -274,7 +269,7 @@ def _gauges(result: Result, past: Past, future: Future) -> tuple[dict[str, Gauge
 def _luck(result: Result, future: Future, recruits: Recruits) -> Luck:
     asked, stock, residuals = future.recruitment, result.stock, recruits.residuals
     start = stock.years[-1] + 1
-    earliest = start
+    earliest = start - recruits.replaced
     if recruits.curve is None and len(residuals):
         # A year class that has joined the plus group can no longer be changed alone.
         earliest = max(int(residuals.index[-1]) + 1, start - len(stock.ages) + 2)

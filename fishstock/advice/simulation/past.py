@@ -53,6 +53,7 @@ class Recruits:
         residuals: On the log scale, by the year of recruitment, where they were estimated.
         bias_correction: Whether the curve is the mean, and not the median.
         fit: The stock-recruit fit behind the curve, if there is one.
+        replaced: How many of the fit's newest year classes give way to recruits from the curve.
     """
 
     curve: StockRecruit | None
@@ -60,7 +61,9 @@ class Recruits:
     sd: float
     bias_correction: bool
     fit: recruitment.RecruitFit | None = None
+    replaced: int = 0
     checks: tuple[Check, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def autocorrelation(self) -> float:
@@ -73,6 +76,7 @@ class Recruits:
 def recruits_of(result: Result, future: Future) -> Recruits:
     """The geometric mean or the curve that the settings ask for, or else an ASPM's own curve."""
     asked, stock = future.recruitment, result.stock
+    replaced, notes = _replaced(result, future)
     if asked.geometric_mean:
         first, last = asked.geometric_mean
         recruits = result.timeseries["recruits"].loc[first:last].dropna()
@@ -87,6 +91,8 @@ def recruits_of(result: Result, future: Future) -> Recruits:
             residuals=logs - logs.mean(),
             sd=float(logs.std()),
             bias_correction=False,
+            replaced=replaced,
+            notes=notes,
         )
     if result.method == "aspm" and asked.curve is None:
         own = result.settings.to_table()["recruitment"]
@@ -98,7 +104,10 @@ def recruits_of(result: Result, future: Future) -> Recruits:
         )
     resamples = max(future.parameter_draws, 20) if future.parameter_draws else 0
     settings = asked.curve or recruitment.Settings()
-    fit = recruitment.fit(result, settings.changed({"bootstrap": resamples, "seed": future.seed}))
+    changes = {"bootstrap": resamples, "seed": future.seed}
+    fit = recruitment.fit(
+        result, settings.changed({**changes, "omit_last": max(settings.omit_last, replaced)})
+    )
     residuals = fit.pairs["residual"]
     mean = bool(asked.bias_correction)
     return Recruits(
@@ -107,14 +116,33 @@ def recruits_of(result: Result, future: Future) -> Recruits:
         sd=fit.sigma_r,
         bias_correction=mean,
         fit=fit,
+        replaced=replaced,
+        notes=(*notes, *fit.notes, f"Future recruits follow a fitted {fit.name} curve."),
         # The projection has autocorrelation of its own, and the fit has its own check.
         checks=tuple(c for c in fit.checks if c.name in ("interior_optimum", "unfished_biomass")),
     )
 
 
-def past_of(result: Result, future: Future, curve: StockRecruit | None) -> Past:
-    """The history at a fit's estimates, with ``curve`` in place of an ASPM's own."""
-    stock, years = result.stock, list(result.stock.years)
+def _replaced(result: Result, future: Future) -> tuple[int, tuple[str, ...]]:
+    """How many of a VPA's newest year classes are too doubtful to keep, and a note if any."""
+    stock, first = result.stock, future.recruitment.first_year
+    start = stock.years[-1] + 1
+    if result.method == "aspm":
+        return 0, ()
+    if first is None:
+        doubted = any(c.name == "last_recruits" and c.status != "pass" for c in result.checks)
+        first = start - doubted
+    earliest = start - max(min(len(stock.ages) - 2, len(stock.years) - 1), 1)
+    if not earliest <= first <= start + 1:
+        key = (future.TABLE, "recruitment", "first_year")
+        raise InputError(f"must be from {earliest} to {start + 1}", key)
+    note = f"The fit's recruits of {spans(range(first, start))} are replaced by random ones."
+    return (start - first, (note,)) if first < start else (0, ())
+
+
+def past_of(result: Result, future: Future, recruits: Recruits) -> Past:
+    """The history at a fit's estimates, under the curve of ``recruits``."""
+    stock, years, curve = result.stock, list(result.stock.years), recruits.curve
     try:
         ahead = conditions(
             result,
@@ -152,14 +180,19 @@ def past_of(result: Result, future: Future, curve: StockRecruit | None) -> Past:
         m=m,
         gears=gears,
     )
-    return past if curve is None else with_curve(past, curve)
+    return past if curve is None else with_curve(past, curve, recruits.replaced)
 
 
-def with_curve(past: Past, curve: StockRecruit) -> Past:
-    """The same history under another curve, which sets K and the first future recruits."""
+def with_curve(past: Past, curve: StockRecruit, replaced: int = 0) -> Past:
+    """The same history under another curve, which sets K and the youngest year classes."""
     dynamics = replace(past.conditions.dynamics, stock_recruit=curve)
     schedule = past.conditions.schedule
     survivors = past.fished[-1] * np.exp(-past.f[-1] - past.m[-1])
+    for age in range(replaced):
+        born = len(past.f) - 1 - age
+        deaths = np.trace((past.f + past.m)[born:])
+        parents = past.ssb[max(born - dynamics.recruit_age, 0)]
+        survivors[age] = curve.recruits(parents) * np.exp(-deaths)
     numbers, _ = dynamics.renew(survivors, schedule, list(past.ssb), 1.0)
     k = equilibrium(dynamics, schedule, np.zeros(len(past.conditions.fleets))).spawning_biomass
     return replace(

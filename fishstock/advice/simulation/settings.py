@@ -16,7 +16,7 @@ from pydantic import (
 
 from fishstock import recruitment
 from fishstock.advice.rules.kinds import AnyRule
-from fishstock.data.schema import Schema
+from fishstock.data.schema import Schema, merge
 from fishstock.errors import InputError, unknown, within
 
 BASE = "base"
@@ -194,7 +194,7 @@ class Future(Schema):
         harvest_limit: The most of any age that a year may take. By default an ASPM's own, or 0.95.
         observations: The indices to simulate. By default all.
         observation_error: If false, future indices are exact.
-        studies: Named sets of changes to these settings.
+        studies: Named sets of changes to these settings. ``extends`` names one to build on.
     """
 
     # The table of the project file, which places errors.
@@ -228,10 +228,21 @@ class Future(Schema):
 
     def study(self, name: str) -> Self:
         """These settings with a study's changes."""
-        if name not in self.studies:
-            raise InputError(unknown("study", name, self.studies), (self.TABLE, "studies"))
+        changes = self.changes_of(name)
         with within(self.TABLE, "studies", name):
-            return self.changed(self.studies[name])
+            return self.changed(changes)
+
+    def changes_of(self, name: str, *later: str) -> dict[str, Any]:
+        """A study's changes, laid over those of the study that it ``extends``."""
+        key = (self.TABLE, "studies", *((later[0], "extends") if later else ()))
+        if name not in self.studies:
+            raise InputError(unknown("study", name, self.studies), key)
+        if name in later:
+            raise InputError("the studies extend each other in a circle", key)
+        changes = dict(self.studies[name])
+        if "extends" not in changes:
+            return changes
+        return merge(self.changes_of(str(changes.pop("extends")), name, *later), changes)
 
     def seen_by(self, model: Model, *key: str) -> Self:
         """These settings with the changes of the model at ``key``."""

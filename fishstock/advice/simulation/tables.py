@@ -48,7 +48,7 @@ def history_table(models: Mapping[str, OperatingModel]) -> pd.DataFrame:
     for name, model in models.items():
         series = dict(model.history.items())
         for fleet, catch in zip(model.fleets, model.catches.T, strict=True):
-            series[f"catch.{fleet}"] = pd.Series(catch, model.history.index)
+            series[f"catch.{fleet}"] = pd.Series(catch, model.stock.years)
         for index, gauge in model.gauges.items():
             years, values = gauge.observed
             series[f"index.{index}"] = pd.Series(values, years + gauge.lag)

@@ -7,22 +7,97 @@ from dataclasses import replace
 import numpy as np
 
 from fishstock._arrays import Array
-from fishstock.advice.simulation.past import Past
+from fishstock.advice.simulation.past import Past, Recruits, with_curve
 from fishstock.advice.simulation.settings import Future
 from fishstock.aspm.model import Model
 from fishstock.aspm.settings import Settings
+from fishstock.dynamics.catch import TINY
 from fishstock.dynamics.population import Schedule
-from fishstock.errors import InputError
+from fishstock.errors import InputError, spans
 from fishstock.estimation.parameters import from_scale, to_scale
 from fishstock.estimation.replicates import replicate_rng
 from fishstock.estimation.result import Result
+from fishstock.recruitment.checks import FLAGS
 
 # A history that leaves more than this share of a year's catch untaken cannot have happened.
 _UNTAKEN = 0.01
 _ATTEMPTS_PER_DRAW = 20
+# The delta method means little beyond this log SD, whose 95% interval spans a factor of 350.
+_WIDEST = 1.5
 
 
-def aspm_draws(result: Result, future: Future, past: Past) -> tuple[list[Past], list[str]]:
+def draw_pasts(
+    result: Result, future: Future, past: Past, recruits: Recruits
+) -> tuple[list[Past], list[str]]:
+    """``parameter_draws`` histories, and notes on what they leave out."""
+    pasts, notes = (_of_aspm if result.method == "aspm" else _of_last_year)(result, future, past)
+    if recruits.curve is None:
+        return pasts, notes
+    curves = [recruits.curve]
+    if recruits.fit is not None:
+        resamples = recruits.fit.replicates
+        # Depletion has no meaning under a curve with no density dependence.
+        usable = resamples[resamples["flag"] != FLAGS["linear"]]
+        names = ["alpha_mean" if recruits.bias_correction else "alpha", "beta", "gamma"]
+        rows = usable[names[: len(vars(recruits.curve))]].to_numpy()
+        curves = [type(recruits.curve)(*row) for row in rows]
+        curves = [curve for curve in curves if 0 < with_curve(past, curve).k < np.inf]
+        if len(curves) < max(len(resamples) / 2, 1):
+            cause = "most resamples of the stock-recruit curve have no K; fix its steepness"
+            raise InputError(cause, (future.TABLE, "parameter_draws"))
+        if lost := len(resamples) - len(curves):
+            notes.append(f"Left out {lost} of {len(resamples)} resampled curves, which have no K.")
+    return [
+        with_curve(each, curves[position % len(curves)], recruits.replaced)
+        for position, each in enumerate(pasts)
+    ], notes
+
+
+def _of_last_year(result: Result, future: Future, past: Past) -> tuple[list[Past], list[str]]:
+    """Histories with other survivors of the last year, and the F that gives the same catch.
+
+    The survivors are lognormal, as the standard errors of the last numbers imply. Every pair of
+    ages has one correlation, that which gives spawning biomass its own standard error.
+    """
+    stock, table = result.stock, result.tables.get("at_age")
+    errors = np.full(1, np.nan)
+    if table is not None and "numbers_se" in table:
+        errors = table.loc[table["year"] == stock.years[-1], "numbers_se"].to_numpy()
+    if not np.isfinite(errors).any():
+        note = f"The {result.method} fit has no standard errors, so its numbers are taken as exact."
+        return [past] * future.parameter_draws, [note]
+    errors, numbers, f = np.nan_to_num(errors), past.fished[-1], past.f[-1]
+    schedule = past.conditions.schedule
+    parts = errors * schedule.spawners(f)
+    apart, together = np.sum(parts**2), np.sum(parts) ** 2
+    wanted = result.timeseries.reindex(columns=["ssb_se"])["ssb_se"][stock.years[-1]] ** 2
+    correlation = np.clip(np.nan_to_num((wanted - apart) / (together - apart + TINY), nan=1), 0, 1)
+    shocks = replicate_rng(future.seed).standard_normal((future.parameter_draws, len(f) + 1))
+    shocks = np.sqrt(correlation) * shocks[:, :1] + np.sqrt(1 - correlation) * shocks[:, 1:]
+    # With the catch known, an error in the numbers falls wholly on the survivors.
+    sd = errors / (numbers + TINY) * np.exp(f)
+    draws = []
+    for factor in np.exp(np.minimum(sd, _WIDEST) * shocks):
+        drawn = np.log1p(np.expm1(f) / factor)
+        fished = numbers * factor * np.exp(drawn - f)
+        change = np.sum(f * np.log((drawn + TINY) / (f + TINY))) / (np.sum(f) + TINY)
+        rate = past.conditions.rate * np.exp(change)
+        spawners = schedule.spawning_biomass(fished, drawn) / schedule.spawning_biomass(numbers, f)
+        draws.append(
+            replace(
+                past,
+                conditions=replace(past.conditions, rate=rate),
+                fished=np.vstack([past.fished[:-1], fished]),
+                f=np.vstack([past.f[:-1], drawn]),
+                ssb=np.append(past.ssb[:-1], past.ssb[-1] * spawners),
+            )
+        )
+    vague = spans(np.array(stock.ages)[sd > _WIDEST])
+    note = f"The survivors of age {vague} are barely known; their log SD is held at {_WIDEST}."
+    return draws, [note] if vague else []
+
+
+def _of_aspm(result: Result, future: Future, past: Past) -> tuple[list[Past], list[str]]:
     """Histories from parameters drawn about the estimates, each normal on its own scale.
 
     A draw is held within its bounds. One whose stock could not have given the recorded catches,

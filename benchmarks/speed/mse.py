@@ -1,0 +1,80 @@
+"""The 2014 horse mackerel MSE: four models, three fleets, two rules and two indices in the loop."""
+
+import pickle
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.timing import FISHSTOCK, process, seconds
+from fishstock.advice import mse
+from fishstock.advice.mse.design import Design
+from fishstock.advice.simulation.loop import simulate
+from fishstock.advice.simulation.noise import Noise
+from fishstock.io.studies import load_study
+
+STOCK = "horse-mackerel-2014"
+# Evaluates one rule on fits that are already made, and leaves the time that it took in a file.
+_LARGE = """
+import pathlib, pickle, sys, time
+from fishstock.advice import mse
+file = pathlib.Path(sys.argv[1])
+fits, settings = pickle.loads(file.read_bytes())
+start = time.perf_counter()
+mse.evaluate(fits, settings.changed({"runs": int(sys.argv[2])}))
+file.with_suffix(".txt").write_text(str(time.perf_counter() - start))
+"""
+
+
+def tables() -> Iterator[tuple[str, pd.DataFrame]]:
+    study = load_study(STOCK)
+    fits, settings = study.fits, study.settings.changed({"candidates": ["base"]})
+    design = Design.of(fits, settings)
+
+    def loop() -> None:
+        noise = Noise(settings.seed, 0, 1000)
+        for model in design.models.values():
+            simulate(design.case(model, settings.rules["base"]), noise)
+
+    refitting = settings.changed({"candidates": ["production"]})
+    steps = {
+        "The loop: 4 models × 1,000 runs × 10 years": (seconds(loop, 51), "30 ms"),
+        "`evaluate`: that, conditioning, statistics and their bootstrap": (
+            seconds(lambda: mse.evaluate(fits, settings), 3),
+            "",
+        ),
+        "`evaluate` with two parameters tuned, and 10,000 fresh runs": (
+            seconds(lambda: mse.evaluate(fits, settings, tune=True), 1),
+            "10 s",
+        ),
+        "`evaluate` of the production rule: 32,000 refits": (
+            seconds(lambda: mse.evaluate(fits, refitting), 1),
+            "",
+        ),
+        f"`fishstock mse {STOCK} --no-report`, with its 4 fits and 4 rules": (
+            process(FISHSTOCK, "mse", STOCK, "--no-report", repeats=1).seconds,
+            "",
+        ),
+    }
+    rows = {
+        name: [f"{1000 * time:.0f} ms" if time < 1 else f"{time:.1f} s", target]
+        for name, (time, target) in steps.items()
+    }
+    yield "mse-steps", pd.DataFrame(rows, ["Time", "Target"]).T.rename_axis("Work")
+
+    rows = {}
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "fits.pickle"
+        file.write_bytes(pickle.dumps((fits, settings)))
+        for runs in (25_000, 50_000, 100_000):
+            cost = process(sys.executable, "-c", _LARGE, file, str(runs), repeats=1)
+            time = float(file.with_suffix(".txt").read_text())
+            rows[f"{runs:,}"] = [
+                f"{time:.1f} s",
+                f"{1e6 * time / runs:.0f} ms",
+                f"{cost.megabytes:.0f} MB",
+            ]
+    columns = ["Time", "Per 1,000 runs", "Peak memory (target 1 GB)"]
+    yield "mse-scaling", pd.DataFrame(rows, columns).T.rename_axis("Runs of each of 4 models")

@@ -1,0 +1,141 @@
+import warnings
+
+import numpy as np
+import pytest
+
+import fishstock
+from fishstock import InputError
+from fishstock.advice import mse, rules
+from fishstock.advice.mse.design import Design
+from fishstock.advice.simulation.loop import simulate
+from fishstock.advice.simulation.noise import Noise
+from tests.helpers import small_truth
+
+QUICK = mse.Settings(runs=400, bootstrap=20)
+RAMP = rules.IndexRamp(indices=("cpue",), reference_years=(2000, 2009), lower=0.7, upper=1.1)
+
+
+def test_the_horse_mackerel_cross_checks(fitted):
+    settings = fishstock.load_project("horse-mackerel-2014").settings("mse")
+    fits = {name: fitted("horse-mackerel-2014", "revised-cpue", name) for name in settings.models}
+    changes = {"candidates": ["constant", "base"], "runs": 5000, "bootstrap": 20}
+    found = mse.evaluate(fits, settings.changed(changes)).statistics["value"]
+    for rule, risk, depletion, catch, aav in [
+        ("constant", 0.066, 0.519, 38100, 0.0),
+        ("base", 0.064, 0.480, 44000, 0.096),
+    ]:
+        assert found[rule, "risk"] == pytest.approx(risk, abs=0.02)
+        assert found[rule, "final_depletion"] == pytest.approx(depletion, abs=0.02)
+        assert found[rule, "mean_catch"] == pytest.approx(catch, rel=0.03)
+        assert found[rule, "aav"] == pytest.approx(aav, abs=0.01)
+
+
+@pytest.mark.parametrize("year", [2014, 2016, 2019])
+def test_every_shipped_study_is_valid(year):
+    project = fishstock.load_project(f"horse-mackerel-{year}")
+    for settings in map(project.settings, ("project", "mse")):
+        for name in settings.studies:
+            assert settings.study(name) != settings
+        for name, model in (settings.reference_set | getattr(settings, "trials", {})).items():
+            assert set((name,) if model.variants is None else model.variants) <= {
+                "base",
+                *project.variants,
+            }
+            settings.seen_by(model)
+
+
+def test_statistics_by_hand():
+    fits = {"poor": small_truth(k=1800), "rich": small_truth(k=3000)}
+    plan = {"resample": [2000, 2019], "scale": 1.5, "decided": {2020: 100, 2021: 100}}
+    settings = QUICK.changed(
+        {"fleets": {"trawl": plan}, "models": {"poor": {"weight": 3}, "rich": {}}}
+    )
+    rule = rules.HockeyStick(f=0.3, trigger=0.6)
+    found = mse.evaluate(fits, settings, rules={"r": rule}).statistics["value"]["r"]
+    design = Design.of(fits, settings)
+    poor, rich = (simulate(design.case(m, rule), Noise(1, 0, 400)) for m in design.models.values())
+
+    def weighted(statistic):
+        return pytest.approx(0.75 * np.median(statistic(poor)) + 0.25 * np.median(statistic(rich)))
+
+    assert found["risk"] == min(np.percentile(year, 5) for year in poor["depletion"][1:])
+    assert found["final_depletion"] == weighted(lambda p: p["depletion"][10])
+    assert found["mean_catch"] == weighted(lambda p: p["catch"][2:].sum(axis=0) / 8)
+    assert found["aav"] == weighted(lambda p: abs(p["catch"][2:] / p["catch"][1:-1] - 1).mean(0))
+    assert found["disruption"] == weighted(
+        lambda p: np.isclose(p["catch"], p["limit.trawl"])[2:].mean(0)
+    )
+    gap = np.median((rich["catch"] - poor["catch"])[2:].mean(axis=0))
+    assert found["catch_range"] == pytest.approx(gap)
+
+
+@pytest.mark.parametrize(("runs", "seeds"), [(300, 30), (4000, 12)])
+def test_the_bootstrap_error_is_the_spread_between_seeds(small, runs, seeds):
+    settings = mse.Settings(runs=runs, years=4, bootstrap=200)
+    design = Design.of(small, settings)
+    case = design.case(design.first, RAMP)
+    medians = [
+        np.median([simulate(case, block)["depletion"][-1] for block in Noise.blocks(seed, runs)])
+        for seed in range(seeds)
+    ]
+    se = mse.evaluate(small, settings, rules={"r": RAMP}).statistics["se"]["r", "final_depletion"]
+    assert se == pytest.approx(np.std(medians, ddof=1), rel=0.4)
+
+
+def test_tuning_finds_the_largest_safe_catch(small):
+    def flat(known, level=100.0):
+        return level
+
+    settings = QUICK.changed({"tuning": {"starts": 2, "fresh_runs": 1000}})
+    rule = rules.Custom(function=flat, tune={"level": (0, 400)})
+    result = mse.evaluate(small, settings, rules={"r": rule}, tune=True)
+    row, level = result.tuning.loc["r"], result.rules["r"].parameters["level"]
+    assert 0.2 <= result.statistics["value"]["r", "risk"] == row["risk"] < 0.201
+    assert row["fresh_risk"] != row["risk"]
+    assert row["fresh_risk"] == pytest.approx(0.2, abs=0.04)
+    greedier = mse.evaluate(small, settings, rules={"r": rules.ConstantCatch(catch=1.005 * level)})
+    assert greedier.statistics["value"]["r", "risk"] < 0.2
+
+
+@pytest.mark.parametrize(("bounds", "status"), [((300, 400), "fail"), ((0, 20), "warn")])
+def test_tuning_says_when_the_bounds_decide(small, bounds, status):
+    settings = QUICK.changed({"tuning": {"starts": 1, "fresh_runs": 100}})
+    rule = rules.ConstantCatch(tune={"catch": bounds})
+    with warnings.catch_warnings(action="ignore", category=fishstock.ConvergenceWarning):
+        result = mse.evaluate(small, settings, rules={"r": rule}, tune=True)
+    assert result.check("tuning r").status == status
+
+
+def test_a_trial_can_fail(small):
+    trials = {"same": {}, "poor": {"future": {"recruitment": {"multiplier": 0.4}}}}
+    rule = {"r": rules.ConstantCatch(catch=120)}
+    result = mse.evaluate(
+        small, QUICK.changed({"trials": trials}), rules=rule, trials=dict.fromkeys(trials, small)
+    )
+    assert list(result.trials["verdict"]) == ["meets", "misses"]
+    assert result.trials["risk"]["same"] == result.statistics["value"]["r", "risk"]
+    assert result.check("robustness").status == "warn"
+
+
+def test_results_do_not_depend_on_where_they_ran(small, cluster, tmp_path):
+    settings, tried = QUICK.changed({"runs": 2500, "years": 4}), {"r": RAMP}
+    here = mse.evaluate(small, settings, rules=tried)
+
+    def interrupt(description, share):
+        if share > 0.5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        mse.evaluate(small, settings, rules=tried, checkpoint=tmp_path, progress=interrupt)
+    assert len(list(tmp_path.glob("*/*.npz"))) == 2
+    for where in ({"scheduler": cluster.scheduler_address}, {"checkpoint": tmp_path}):
+        there = mse.evaluate(small, settings, rules=tried, **where)
+        assert there.statistics.equals(here.statistics)
+        assert there.quantiles.equals(here.quantiles)
+    assert len(list(tmp_path.glob("*/*.npz"))) == 3
+    other = mse.evaluate(
+        small, settings, rules={"r": RAMP.changed({"upper": 1.2})}, checkpoint=tmp_path
+    )
+    assert not other.statistics.equals(here.statistics)
+    with pytest.raises(InputError, match="whether a Python function has changed"):
+        mse.evaluate(small, settings, rules={"r": lambda known: 1}, checkpoint=tmp_path)
