@@ -44,7 +44,7 @@ def notes(data: ModelData, parts: Sequence[Part], index: pd.DataFrame) -> Iterat
         places = [
             f"{term_name(pin.term)} = "
             + ":".join(data.factor(v).levels[i] for v, i in zip(pin.term, pin.levels, strict=True))
-            for pin in parts[0].pins
+            for pin in sorted(parts[0].pins, key=lambda pin: (term_name(pin.term), pin.levels))
             if pin.value == value and (value or pin.term != (data.year,))
         ]
         if places:
@@ -89,6 +89,13 @@ def _convergence(parts: Sequence[Part]) -> Check:
                 "A covariate, or a combination of levels, may separate the zeros from the "
                 "catches. Drop a term, or group some levels.",
             )
+    if np.allclose(parts[-1].y, parts[-1].mean, rtol=1e-9, atol=1e-9 * np.abs(parts[-1].y).max()):
+        return Check(
+            "convergence",
+            "fail",
+            "The model fits every haul exactly, so it has no measure of error.",
+            "Check that the effort was not worked out from the catch.",
+        )
     return Check("convergence", "pass", "The coefficients converged.")
 
 

@@ -98,7 +98,10 @@ def factor(
         classes = _classes(bins, _to_cut(columns, source, rows), _is_month(columns, source))
     values = _labelled(columns, source, rows, classes)
     codes, found = pd.factorize(values)
-    if len(found) > _MOST_LEVELS:
+    is_measured = (
+        values.dtype.kind == "f" and np.any(np.asarray(found) % 1) and 2 * len(found) > len(rows)
+    )
+    if len(found) > _MOST_LEVELS or (is_measured and len(found) > 20):
         raise InputError(
             f"'{variable}' has {len(found):,} different values, too many for a factor; cut it "
             f"into classes (--bin {variable}=WIDTH), or make it a covariate"

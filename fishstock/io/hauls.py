@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -72,7 +73,7 @@ class _Column:
 
     def _from_text(self, column: pd.Series[Any], mark: str | None) -> Any:
         codes, found = pd.factorize(column)
-        texts = [cell.strip(_PADDING) for cell in found.tolist()]
+        texts = [unicodedata.normalize("NFKC", cell).strip(_PADDING) for cell in found.tolist()]
         # The last stands for the blank cells, whose code is -1.
         cells = [None if text.lower() in MISSING else text for text in [*texts, ""]]
         counts = np.bincount(codes[codes >= 0], minlength=len(cells))

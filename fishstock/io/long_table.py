@@ -51,9 +51,12 @@ def read_long_table(path: Path, sheet: str | None = None) -> LongTable:
     heading, notes = head[start], []
     if start:
         notes.append(f"{path.name}: passed over {start} line(s) above the heading.")
+    if len(head) > start + 2 and _is_units(head[start + 1]):
+        start += 1
+        notes.append(f"{path.name}: passed over line {head[start].line}, which has no numbers.")
     while lines and not lines[-1].strip():
         lines.pop()
-    content = _regular(lines, heading, delimiter) if lines else None
+    content = _regular(lines, heading, delimiter) if lines and head[start] is heading else None
     if content is not None:
         numbers = np.arange(heading.line + 1, len(lines) + 1)
         every = lines[heading.line :: max(len(numbers) // _SAMPLE, 1)]
@@ -88,6 +91,10 @@ def _find_heading(rows: list[Row], path: Path) -> int:
         cause = "needs a heading row that names the columns, such as year,catch,effort"
         raise InputError(cause, origin=f"{path}, line {rows[start].line}")
     return start
+
+
+def _is_units(row: Row) -> bool:
+    return not any(re.match(r"\W*\d", cell) for cell in row.cells)
 
 
 def _is_words(row: Row) -> bool:

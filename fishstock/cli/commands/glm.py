@@ -91,6 +91,7 @@ def command(
     from fishstock.cli.fitting import finish, overrides
     from fishstock.cli.terminal import warn
     from fishstock.estimation.summary import check_lines
+    from fishstock.glm.hauls import plain
     from fishstock.glm.result import as_text
     from fishstock.io.folder import check_folder
     from fishstock.io.haul_project import HaulProject, find_hauls
@@ -134,8 +135,8 @@ def command(
     if theta is not None and (project.settings.family != "lognormal" or project.settings.delta):
         raise InputError("applies only to the lognormal family, without delta", origin="--theta")
     result = project.fit()
-    used = " ".join([*result.levels, *result.selection.get("term", ())]).casefold()
-    for text in (text for text in bins or () if next(iter(_bins(text))).casefold() not in used):
+    used = set(map(plain, [*result.levels, *result.selection.get("term", ())]))
+    for text in (text for text in bins or () if plain(*_bins(text)) not in used):
         raise InputError(
             "that is not a term of the model; add it to --factors", origin=f"--bin {text}"
         )
