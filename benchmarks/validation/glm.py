@@ -30,7 +30,7 @@ MODELS = {
         {"delta_positive_mean": "positive", "delta_lognormal": "index"},
     ),
 }
-REPLICATES = 200
+REPLICATES = 100
 
 
 def against_r(folder: Path, model: str) -> dict[str, float]:

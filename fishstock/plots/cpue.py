@@ -23,7 +23,7 @@ def index(result: Standardisation) -> Figure:
     """The standardised index beside nominal CPUE, each over its mean."""
     figure, (axes,) = style.panels()
     table = result.timeseries
-    style.line_with_interval(axes, table, "relative", "Standardised")
+    _estimates(axes, table, "relative", "Standardised")
     nominal = table["nominal"] / table["nominal"].mean()
     axes.plot(nominal, "o--", color=style.VERMILION, lw=1, ms=4, label="Nominal")
     axes.set_ylim(0, max(axes.get_ylim()[1], 1.05 * nominal.max()))
@@ -39,7 +39,7 @@ def delta_parts(result: Standardisation) -> Figure:
     figure, panels = style.panels(2, columns=2, height=3)
     titles = {"probability": "Probability of a catch", "positive": "CPUE when there is a catch"}
     for axes, (name, title) in zip(panels, titles.items(), strict=True):
-        style.line_with_interval(axes, result.timeseries, name)
+        _estimates(axes, result.timeseries, name, title)
         axes.set_title(title)
         style.year_axis(axes)
     panels[1].set_ylabel(result.hauls.unit)
@@ -150,6 +150,14 @@ def residuals(table: pd.DataFrame) -> Figure:
     if not presence.empty:
         _calibration(panels[4], presence)
     return figure
+
+
+def _estimates(axes: Axes, table: pd.DataFrame, name: str, label: str) -> None:
+    """A dot and a bar for each year too: a line hides which years have hauls, and any lone one."""
+    style.line_with_interval(axes, table, name, label)
+    axes.plot(table[name], "o", color=style.BLUE, ms=3)
+    ends = table[f"{name}_lower"], table[f"{name}_upper"]
+    axes.vlines(table.index, *ends, color=style.BLUE, lw=0.8, alpha=0.5)
 
 
 def _tenths(table: pd.DataFrame, columns: list[str]) -> pd.api.typing.DataFrameGroupBy:  # type: ignore[type-arg]

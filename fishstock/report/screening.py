@@ -20,7 +20,8 @@ _FIGURES = {
     "periodograms": (
         plots.periodograms,
         "Highest peaks",
-        "Periodograms. A dash is the 5% level for a peak of that rank. A dot marks significance.",
+        "Periodograms. A dash is the 5% level for a peak of that rank. A dot marks a peak that "
+        "passes it, if every higher peak does too.",
     ),
     "coherency": (
         plots.coherency,
