@@ -11,7 +11,8 @@ Source = Annotated[
     str,
     Argument(
         metavar="SOURCE",
-        help="A bundled data set's name, a stock.toml or its folder, or a folder of saved results.",
+        help="A bundled data set's name, a stock.toml or its folder, a Lowestoft index file, a "
+        "folder of Lowestoft or SAM files, or a folder of saved results.",
     ),
 ]
 Variants = Annotated[

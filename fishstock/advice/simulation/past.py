@@ -99,7 +99,7 @@ def recruits_of(result: Result, future: Future) -> Recruits:
         return Recruits(
             curve=None,
             residuals=result.tables["stock_recruit"].set_index("year")["residual"].dropna(),
-            sd=own["sigma_r"],
+            sd=result.parameters["value"].get("sigma_r", own["sigma_r"]),
             bias_correction=own["bias_correction"],
         )
     resamples = max(future.parameter_draws, 20) if future.parameter_draws else 0
