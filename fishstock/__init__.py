@@ -1,35 +1,34 @@
-"""Fish stock assessment.
+"""Fish stock assessment. ``load_project`` opens a stock, and ``Project.fit`` runs a method."""
 
->>> import fishstock
->>> project = fishstock.load_project("horse-mackerel-2014")
->>> result = project.fit("aspm")
->>> result.converged
-True
-"""
+from typing import TYPE_CHECKING
 
-from __future__ import annotations
-
-import importlib
-from typing import TYPE_CHECKING, Any
-
+from fishstock._lazy import on_first_use
 from fishstock._version import __version__
 
 if TYPE_CHECKING:
-    from fishstock import aspm, dynamics, likelihood, plots
+    from fishstock import (
+        advice,
+        aspm,
+        diagnostics,
+        dynamics,
+        ecosystem,
+        glm,
+        likelihood,
+        plots,
+        production,
+        recruitment,
+        screening,
+        vpa,
+    )
     from fishstock.data import AgeIndex, Composition, Fleet, Growth, Index, Stock, Units
     from fishstock.errors import InputError
     from fishstock.estimation import Check, ConvergenceWarning, DataWarning, Estimate, Prior, Result
     from fishstock.io import Project, list_datasets, load_project, load_result, save_project
+    from fishstock.io.haul_project import HaulProject, load_hauls
+    from fishstock.io.studies import Study, load_study
     from fishstock.report import save_result
-
-# Imported on first use, so that the command line starts quickly.
-_HOMES = {
-    "data": ("AgeIndex", "Composition", "Fleet", "Growth", "Index", "Stock", "Units"),
-    "errors": ("InputError",),
-    "estimation": ("Check", "ConvergenceWarning", "DataWarning", "Estimate", "Prior", "Result"),
-    "io": ("Project", "list_datasets", "load_project", "load_result", "save_project"),
-    "report": ("save_result",),
-}
+    from fishstock.report.saving_indices import save_screening, save_standardisation
+    from fishstock.report.saving_outlooks import save_outlook
 
 __all__ = [
     "AgeIndex",
@@ -40,35 +39,51 @@ __all__ = [
     "Estimate",
     "Fleet",
     "Growth",
+    "HaulProject",
     "Index",
     "InputError",
     "Prior",
     "Project",
     "Result",
     "Stock",
+    "Study",
     "Units",
     "__version__",
+    "advice",
     "aspm",
+    "diagnostics",
     "dynamics",
+    "ecosystem",
+    "glm",
     "likelihood",
     "list_datasets",
+    "load_hauls",
     "load_project",
     "load_result",
+    "load_study",
     "plots",
+    "production",
+    "recruitment",
+    "save_outlook",
     "save_project",
     "save_result",
+    "save_screening",
+    "save_standardisation",
+    "screening",
+    "vpa",
 ]
 
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(importlib.import_module(f"fishstock.{home}"), name)
-        if name in __all__:
-            return importlib.import_module(f"fishstock.{name}")
-        raise AttributeError(f"module 'fishstock' has no attribute '{name}'")
-
-
-def __dir__() -> list[str]:
-    return __all__
+on_first_use(
+    __name__,
+    {
+        "data": ("AgeIndex", "Composition", "Fleet", "Growth", "Index", "Stock", "Units"),
+        "errors": ("InputError",),
+        "estimation": ("Check", "ConvergenceWarning", "DataWarning", "Estimate", "Prior", "Result"),
+        "io": ("Project", "list_datasets", "load_project", "load_result", "save_project"),
+        "io.haul_project": ("HaulProject", "load_hauls"),
+        "io.studies": ("Study", "load_study"),
+        "report": ("save_result",),
+        "report.saving_indices": ("save_screening", "save_standardisation"),
+        "report.saving_outlooks": ("save_outlook",),
+    },
+)

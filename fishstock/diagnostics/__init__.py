@@ -1,1 +1,12 @@
-"""Judging fits: the bootstrap, simulation testing and the comparison of methods."""
+"""Judging fits: diagnostics, the bootstrap, simulation and the comparison of methods."""
+
+from typing import TYPE_CHECKING
+
+from fishstock._lazy import on_first_use
+
+if TYPE_CHECKING:
+    from fishstock.diagnostics import bootstrap, compare, diagnosis, simulate
+
+__all__ = ["bootstrap", "compare", "diagnosis", "simulate"]
+
+on_first_use(__name__)
