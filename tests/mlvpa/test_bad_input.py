@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import fishstock
+from fishstock import AgeIndex, Fleet, InputError
+from fishstock.vpa import mlvpa
+from tests.mlvpa.known import YEARS, Known
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("catch_sd", 0, "catch_sd: must be above 0"),
+        ("sample_size", -5, "sample_size: must be greater than 0"),
+        ("catch_in", "numbers", "needs stock.catch_numbers"),
+        ("composition", "age", "did you mean 'ages'"),
+        ("indices.guanno.sd", 0.3, "did you mean 'guano'"),
+        ("selectivity.parameters.slope", 1, "unknown parameter 'slope'"),
+        ("selectivity.blocks.1.parameters.width", 1, "unknown parameter 'width'"),
+        ("selectivity.blocks.1.start", 1990, "no later than 1983"),
+        ("selectivity.blocks.0.start", 1955, "must start by 1950"),
+        ("selectivity.full_from", 12, "among ages 0-7"),
+    ],
+)
+def test_bad_settings_are_named(key, value, message):
+    with pytest.raises(InputError, match=message):
+        fishstock.load_project("pilchard", (), {f"mlvpa.{key}": value}).validate("mlvpa")
+
+
+def test_a_stock_without_ages_is_told_what_it_lacks():
+    with pytest.raises(InputError, match="needs the ages of the catch"):
+        fishstock.load_project("horse-mackerel-2014").validate("mlvpa")
+
+
+def test_ages_of_a_catch_of_zero_are_refused():
+    known = Known()
+    catch = known.fleet.catch.mask(known.fleet.catch.index == 2003, 0)
+    with pytest.raises(InputError, match="ages for 2003, when the catch was zero"):
+        mlvpa.validate(known.changed(fleets={"trawl": Fleet(catch=catch)}))
+
+
+def test_everything_left_out_is_noted():
+    known = Known(plus_group=True)
+    effort = known.fleet.effort.mask(known.fleet.effort.index == 2002, 0)
+    values = pd.DataFrame(1.0, range(2008, 2016), [3, 4, 5])
+    values.loc[2010, 4] = 0
+    stock = known.changed(
+        fleets={"trawl": replace(known.fleet, effort=effort)},
+        age_indices={"net": AgeIndex(values=values)},
+    )
+    notes = " ".join(mlvpa.validate(stock))
+    for words in (
+        "effort of 2002",
+        "left out age 5",
+        "2014-2015",
+        "age 4: left out 1 zero(s), in 2010",
+    ):
+        assert words in notes
+
+
+def test_one_fleets_effort_does_not_stand_for_two():
+    known = Known()
+    fleets = {"trawl": known.fleet, "line": Fleet(catch=pd.Series(1.0, YEARS))}
+    stock = known.changed(fleets=fleets, compositions={}, catch_numbers=known.catch)
+    assert any("effort of trawl is not used" in note for note in mlvpa.validate(stock))
