@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 
 import fishstock
-from fishstock import AgeIndex, Fleet, InputError
+from fishstock import AgeIndex, Fleet, Index, InputError
 from fishstock.vpa import mlvpa
+from tests.helpers import noisy
 from tests.mlvpa.known import YEARS, Known
 
 
@@ -65,3 +66,14 @@ def test_one_fleets_effort_does_not_stand_for_two():
     fleets = {"trawl": known.fleet, "line": Fleet(catch=pd.Series(1.0, YEARS))}
     stock = known.changed(fleets=fleets, compositions={}, catch_numbers=known.catch)
     assert any("effort of trawl is not used" in note for note in mlvpa.validate(stock))
+
+
+def test_effort_is_not_counted_again_as_catch_per_effort():
+    known = Known()
+    rate = known.fleet.catch / known.fleet.effort
+    stock = known.changed(
+        indices={"cpue": Index(values=3 * rate), "other": Index(values=noisy(rate))}
+    )
+    (note,) = (note for note in mlvpa.validate(stock) if "not used" in note)
+    assert "'cpue'" in note
+    assert not any("not used" in n for n in mlvpa.validate(stock, mlvpa.Settings(use_effort=False)))

@@ -6,6 +6,7 @@ import fishstock
 from fishstock import InputError
 from fishstock.diagnostics.simulate import simulate
 from fishstock.diagnostics.simulate.simulation import performance
+from fishstock.io.datasets import dataset_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -71,6 +72,19 @@ def test_a_fit_can_be_the_truth_for_other_methods(fitted):
     np.testing.assert_allclose(rows(found, method="xsa")["truth"], true)
     assert rows(found)["bias"].abs().max() < 0.15
     assert rows(found, method="xsa")["coverage"].isna().all()
+
+
+def test_oboyles_fishery_is_the_printed_one():
+    found = run(
+        source="haddock-simulated", methods=["mlvpa"], replicates=2, fishery={"effort_sd": 0}
+    )
+    numbers = pd.read_csv(dataset_folder("haddock-simulated") / "true_numbers.csv", index_col=0)
+    stock = found.stock
+    printed = (numbers.to_numpy() * stock.table("maturity") * stock.table("stock_weight")).sum(
+        axis=1
+    )
+    np.testing.assert_allclose(rows(found)["truth"], printed, rtol=0.01)
+    assert rows(found)["bias"].abs().max() < 1e-5
 
 
 def test_performance_of_known_estimates():

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
-from fishstock.cli import bootstrapping, options
+from fishstock.cli import bootstrapping, options, vpa_options
 
 RANK = 26
 
@@ -23,6 +23,9 @@ def command(
     all_variants: options.AllVariants = False,
     assignments: options.Assignments = None,
     natural_mortality: options.NaturalMortality = None,
+    plus_group: vpa_options.PlusGroup = None,
+    f_ages: vpa_options.FAges = None,
+    years: vpa_options.Years = None,
     sample_size: SampleSize = None,
     catch_sd: CatchSd = None,
     effort_sd: EffortSd = None,
@@ -42,7 +45,7 @@ def command(
     from fishstock.cli.fitting import overrides
 
     flags = {
-        "--natural-mortality": ("biology.natural_mortality", natural_mortality),
+        **vpa_options.data_flags(natural_mortality, plus_group, f_ages, years),
         "--sample-size": ("mlvpa.sample_size", sample_size),
         "--catch-sd": ("mlvpa.catch_sd", catch_sd),
         "--effort-sd": ("mlvpa.effort_sd", effort_sd),

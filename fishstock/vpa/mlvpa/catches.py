@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fishstock._arrays import Array
+from fishstock.data.index import Index
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, spans
 from fishstock.estimation.options import Estimate
@@ -12,6 +13,9 @@ from fishstock.vpa.mlvpa.ages import CATCH_NUMBERS, AgeTerm
 from fishstock.vpa.mlvpa.population import Biology
 from fishstock.vpa.mlvpa.settings import Settings
 from fishstock.vpa.mlvpa.terms import Term, catchability_parameter, sd_parameter
+
+# Series that agree this closely differ only in how they were rounded.
+_ROUNDING = 0.01
 
 
 class Catches:
@@ -63,6 +67,15 @@ class Catches:
                 f"There is no catch or effort for {self._years(self.unmeasured)}, so F is held "
                 f"near its neighbours', with a log SD of {settings.unobserved_sd:g}."
             )
+
+    def repeats_effort(self, index: Index) -> bool:
+        """Whether an index is only the catch over an effort that is already fitted."""
+        if self.effort is None or index.measures != "exploitable_biomass":
+            return False
+        values = index.values.reindex(list(self._stock.years)).to_numpy()
+        ratios = values * self.effort.observed / np.where(self.mass > 0, self.mass, np.nan)
+        ratios = ratios[ratios > 0]
+        return bool(len(ratios) > 2 and np.std(np.log(ratios)) < _ROUNDING)
 
     def _choose(self, first: str, totals: dict[str, Array]) -> dict[str, Array]:
         """The catches in the ``first`` measure, and in the other only where those are missing."""

@@ -10,12 +10,15 @@ from fishstock.errors import InputError, spans, unknown
 from fishstock.estimation.options import Estimate
 from fishstock.estimation.parameters import Parameter
 from fishstock.likelihood.normal_errors import log_sd_from_cv
+from fishstock.vpa.mlvpa.catches import Catches
 from fishstock.vpa.mlvpa.population import Biology
 from fishstock.vpa.mlvpa.settings import IndexSettings, Settings
 from fishstock.vpa.mlvpa.terms import Term, catchability_parameter, sd_parameter
 
 
-def index_terms(biology: Biology, settings: Settings) -> tuple[list[Term], list[str]]:
+def index_terms(
+    biology: Biology, catches: Catches, settings: Settings
+) -> tuple[list[Term], list[str]]:
     """A term for each index and survey in use, and notes on their data."""
     terms, notes = [], []
     for group, build in (("indices", _index), ("age_indices", _survey)):
@@ -23,7 +26,12 @@ def index_terms(biology: Biology, settings: Settings) -> tuple[list[Term], list[
         for name in options.keys() - members.keys():
             raise InputError(unknown("index", name, members), ("mlvpa", group, name))
         for name in members:
-            if (own := options.get(name, IndexSettings())).use:
+            if group == "indices" and name not in options and catches.repeats_effort(members[name]):
+                notes.append(
+                    f"Index '{name}' is not used: it is the catch over the effort, and both are "
+                    f"fitted already. Set mlvpa.indices.{name}.use = true to count it again."
+                )
+            elif (own := options.get(name, IndexSettings())).use:
                 term, remarks = build(name, biology, own, settings.min_sd)
                 terms.append(term)
                 notes += remarks

@@ -46,7 +46,7 @@ class Model:
         self.biology = Biology(stock)
         self.catches = Catches(self.biology, self.ages, settings)
         self.gear = Gear(stock, settings.selectivity, self.ages.shares())
-        indices, index_notes = index_terms(self.biology, settings)
+        indices, index_notes = index_terms(self.biology, self.catches, settings)
         self.terms = [*self.catches.terms, *filter(None, [self.catches.effort]), *indices]
         self._check_reweighting()
         self.older = len(stock.ages) - 1
