@@ -126,7 +126,7 @@ def test_hauls_and_stocks_are_not_mistaken_for_each_other(cli, tmp_path):
     assert "hauls.toml" in cli("init", NAME, tmp_path).stdout
     assert json.loads(cli("check", tmp_path, "--json").stdout)["years"] == [2003, 2013]
     edit(tmp_path / "hauls.toml", '"moon"', '"mooon"')
-    assert "hauls.toml, line 20: glm.covariates" in cli("check", tmp_path).stderr
+    assert "hauls.toml, line 19: glm.covariates" in cli("check", tmp_path).stderr
 
 
 def test_only_a_fit_imports_statsmodels_and_only_a_report_matplotlib(tmp_path):
