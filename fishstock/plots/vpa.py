@@ -136,9 +136,8 @@ def separable_surface(result: Result) -> Figure:
         index="terminal_selection", columns="terminal_f", values="sum_of_squares"
     )
     excess = 100 * (table / max(table.min().min(), 1e-12) - 1)
-    top = max(10.0, float(np.nan_to_num(excess.max().max())))
-    mesh = axes.pcolormesh(np.ma.masked_invalid(excess), cmap="Blues", vmin=0, vmax=top)
-    figure.colorbar(mesh, ax=axes, label="Sum of squares, % above the least")
+    mesh = axes.pcolormesh(np.ma.masked_invalid(excess), cmap="Blues", vmin=0, vmax=100)
+    figure.colorbar(mesh, ax=axes, extend="max", label="Sum of squares, % above the least")
     middle = len(table) / 2
     axes.plot(middle, middle, "X", color=style.VERMILION, ms=10, label="Assumed")
     centres = np.arange(len(table)) + 0.5
@@ -178,6 +177,8 @@ def log_catches(catch: pd.DataFrame, ages: tuple[int, int]) -> Figure:
     axes.plot(shares.mean().where(shares.mean() > 0), color=style.BLUE, label="Mean of the years")
     axes.axvspan(ages[0] - 0.3, ages[1] + 0.3, color=style.SKY, alpha=0.15, lw=0, label="Ages used")
     axes.set(yscale="log", ylabel="Share of the year's catch")
+    axes.yaxis.set_major_formatter(FuncFormatter(style.tick_label))
+    axes.minorticks_off()
     style.year_axis(axes, "Age (years)")
     style.legend_above(axes)
     return figure

@@ -75,7 +75,11 @@ def _in_words(result: Result) -> str:
 
 def _catches(result: Result) -> Iterator[Picture]:
     if _has(result, "catch"):
-        yield Picture("catches", plots.catches(result), "Recorded catches.")
+        recorded = "catches" in result.tables or result.numbers.empty
+        caption = (
+            "Recorded catches." if recorded else "Catches: numbers × weight, summed over ages."
+        )
+        yield Picture("catches", plots.catches(result), caption)
 
 
 def _series(result: Result) -> Iterator[Picture]:

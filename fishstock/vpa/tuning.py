@@ -93,11 +93,12 @@ def observations(
 ) -> tuple[list[Observations], list[str]]:
     """Every usable value at age, and notes. ``open_groups`` keeps the indices' plus groups."""
     stock, notes, found = catches.stock, list[str](), []
-    indices = age_indices(stock)
+    surveyed = any(name not in stock.fleets for name in stock.age_indices)
+    others_named = settings.keys() - stock.age_indices.keys() - stock.indices.keys()
+    indices = stock.age_indices if surveyed and not others_named else age_indices(stock)
     for name in settings:
         if name not in indices and name not in stock.indices:
             raise InputError(unknown("index", name, [*indices, *stock.indices]), ("indices", name))
-    surveyed = any(name not in stock.fleets for name in stock.age_indices)
     for name, index in indices.items():
         chosen = settings.get(name) or IndexSettings()
         own = name in stock.age_indices
