@@ -181,3 +181,11 @@ def test_a_structural_zero_takes_no_fish_and_a_sampled_one_is_a_misfit():
     )
     assert_true(fit(stock, zeros="structural"), known)
     assert fit(stock, zeros="sampled").objective > 100
+
+
+def test_effort_cannot_set_the_scale_if_fishing_leaves_no_mark():
+    known = Known(f=F / 1000)
+    assert "no absolute index" in fit(known.stock).check("identified").message
+    eggs = Index(values=pd.Series(known.ssb, YEARS), measures="spawning_biomass")
+    stock = known.changed(indices={"eggs": eggs})
+    assert_true(fit(stock, indices={"eggs": {"sd": 0.1, "catchability": 1}}), known)

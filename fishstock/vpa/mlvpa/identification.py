@@ -66,15 +66,22 @@ class Identification:
         return _check("pass", f"The data identify {subject}: {spread}.")
 
     def _fault(self, state: State, cv: float) -> str:
-        recent = slice(-max(len(self._model.stock.ages) // 2, 2), None)
-        cohorts = state.fishery.cohorts
-        f = cohorts.fishing_mortality[recent].max()
-        tuned = any(term.seen[recent].any() for term in self._model.terms if term.catchability)
-        if not tuned and f < _SLIGHT * cohorts.natural_mortality[recent].mean():
-            return (
-                f"it grows so large that recent fishing (F of {f:.1g} or less) leaves no mark on "
-                "the ages, and no effort or index measures those years"
-            )
+        model, cohorts = self._model, state.fishery.cohorts
+        recent = slice(-max(len(model.stock.ages) // 2, 2), None)
+        tuning = [term for term in model.terms if term.catchability]
+        # Effort and relative indices carry the scale from years whose fishing left a mark.
+        absolute = any(not q.estimated for term in tuning for q in term.catchability)
+        tuned = any(term.seen[recent].any() for term in tuning)
+        for rows, helped, fishing, lacking in (
+            (slice(None), absolute, "fishing", "no absolute index sets the scale"),
+            (recent, tuned, "recent fishing", "no effort or index measures those years"),
+        ):
+            f = cohorts.fishing_mortality[rows].max()
+            if not helped and f < _SLIGHT * cohorts.natural_mortality[rows].mean():
+                return (
+                    f"it grows so large that {fishing} (F of {f:.1g} or less) leaves no mark on "
+                    f"the ages, and {lacking}"
+                )
         if self._highest.any() and self.far_end is None:
             return f"F in {self._years()} runs to its bound, yet any F down to zero fits as well"
         return "" if np.isfinite(cv) else "the objective has no distinct minimum"
