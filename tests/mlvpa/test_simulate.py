@@ -61,7 +61,7 @@ def test_stage_b_bootstraps_one_sample_and_stage_c_every_one():
 
 def test_only_estimated_inputs_are_scored(with_effort):
     assert rows(with_effort, "natural_mortality").empty
-    both = run(["estimate-m", "estimate-effort-sd"], replicates=4)
+    both = run(["estimate-m", "estimate-effort-sd"], replicates=12)
     assert rows(both, "natural_mortality")["truth"].item() == 1
     assert rows(both, "effort.sd")["mean"].item() == pytest.approx(0.3, 0.4)
 
