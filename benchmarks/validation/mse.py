@@ -85,6 +85,13 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
         rows |= {
             f"{rule}, {label}": _beside(ours[rule], CROSS_CHECKS[rule]) for rule in CROSS_CHECKS
         }
+    seeds = pd.DataFrame(
+        _values(tac.fits, settings, candidates=list(CROSS_CHECKS), seed=seed)
+        for seed in range(1, 21)
+    )
+    for label, ours in {"lowest": seeds.min(), "highest": seeds.max()}.items():
+        for rule, theirs in CROSS_CHECKS.items():
+            rows[f"{rule}, 1,000 runs, {label} of 20 seeds"] = _beside(ours[rule], theirs)
     yield "mse-cross-checks", _table(rows)
 
     fresh = {"tuning": {"fresh_runs": 5000}}

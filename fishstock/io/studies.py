@@ -60,12 +60,9 @@ class Study:
         self._table, self._variants, self._jobs = table, tuple(variants), jobs
         self._overrides = [each for each in overrides if split_key(each.key)[0] != table]
         self._fitted: dict[_Recipe, Result] = {}
-        methods = {
-            self._method(self.project, m.method) for m in self.settings.reference_set.values()
-        }
-        if "aspm" not in methods and self.settings.recruitment.curve is None:
-            curve = self.project.settings("recruit").to_table()
-            self.settings = self.settings.changed({"recruitment": {"curve": curve}})
+        curve = self.project.settings("recruit")
+        if self.settings.recruitment.curve is None and curve.model_fields_set:
+            self.settings = self.settings.changed({"recruitment": {"curve": curve.to_table()}})
 
     def __repr__(self) -> str:
         return f"<Study of {self.project.stock.name!r}: {', '.join(self.settings.reference_set)}>"
@@ -109,12 +106,13 @@ class Study:
                 folders[id(fit.settings)] = folder
                 texts = project_files(fit.stock, {fit.method: fit.settings})
                 files.update({f"{folder}/{file}": text for file, text in texts.items()})
-            source = {"source": folders[id(fit.settings)], "method": fit.method, "variants": ()}
+            source = {"source": folders[id(fit.settings)], "method": None, "variants": ()}
             return model.model_copy(update=source)
 
         settings, trials = self.settings, trials or {}
         models = {name: settings.models.get(name, Model()) for name in fits}
         changes: dict[str, Any] = {"variants": (), "studies": {}, "use": tuple(fits)}
+        changes["method"] = None
         changes["models"] = {name: saved(name, fit, models[name]) for name, fit in fits.items()}
         if self._table == "mse":
             changes["trials"] = {

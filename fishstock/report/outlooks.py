@@ -29,9 +29,9 @@ def _projection(projection: Projection) -> list[Section]:
     first, *others = models = list(projection.assumptions.index)
     series = projection.quantiles["series"].unique()
     overview = Picture("medians", futures.medians(projection), "Median depletion in each scenario.")
-    scenarios = [Table(projection.scenario_table(model), f"Model {model}.") for model in models]
+    scenarios = [Table(projection.scenario_table(model), f"Under {model}.") for model in models]
     options = [
-        Table(projection.option_table(model), f"Model {model}.", folded=model != first)
+        Table(projection.option_table(model), f"Under {model}.", folded=model != first)
         for model in models
     ]
     shown = [(model, "depletion") for model in models]
@@ -40,7 +40,7 @@ def _projection(projection: Projection) -> list[Section]:
         Picture(
             f"fan_{name}_{model}",
             futures.fan_chart(projection, name, model=model),
-            f"Model {model}. {_FANS}",
+            f"Under {model}. {_FANS}",
         )
         for model, name in shown
     ]
@@ -76,7 +76,7 @@ def _evaluation(evaluation: Evaluation) -> list[Section]:
         fans = futures.fan_chart(evaluation, name, model=model)
         worms = futures.worm_plot(evaluation, name, model=model)
         single = f"Single runs of {model}. A line has the same luck in every panel."
-        courses += [Picture(f"fan_{name}", fans, f"Model {model}. {_FANS}")]
+        courses += [Picture(f"fan_{name}", fans, f"Under {model}. {_FANS}")]
         courses += [Picture(f"worms_{name}", worms, single)]
     tuning, trials = [], list[Picture | Table]()
     if len(evaluation.tuning):

@@ -50,7 +50,8 @@ def scores(design: Design, model: OperatingModel, paths: Paths) -> Scores:
     values = {
         "final_depletion": paths["depletion"][-1],
         "mean_catch": now.mean(axis=0),
-        "aav": change.mean(axis=0),
+        # Rounding would leave a constant catch with a trace of variation.
+        "aav": change.mean(axis=0).round(12),
         "shortfall_chance": paths["shortfall"].any(axis=0) * 1.0,
         "mean_shortfall": paths["shortfall"].mean(axis=0),
         "fallback": np.zeros(len(last_real)),

@@ -12,7 +12,8 @@ import pandas as pd
 
 from fishstock._arrays import Array, Real
 from fishstock.advice.simulation.gauges import Gauge, gauge
-from fishstock.advice.simulation.past import Past, Recruits, past_of, recruits_of
+from fishstock.advice.simulation.luck import Luck, luck_of
+from fishstock.advice.simulation.past import Past, past_of, recruits_of
 from fishstock.advice.simulation.settings import FleetPlan, Future, Observation
 from fishstock.advice.simulation.uncertainty import draw_pasts
 from fishstock.data.stock import Stock
@@ -60,25 +61,6 @@ def combined(operation: Callable[..., Any], *truths: Truth) -> Truth:
         rate,
         {name: operation(*(truth.weights[name] for truth in truths)) for name in first.weights},
     )
-
-
-@dataclass(frozen=True)
-class Luck:
-    """How recruits vary about the curve.
-
-    Attributes:
-        first_year: Of random recruits.
-        carried: The share of the last estimated residual that is left by then.
-        last_residual: That residual.
-    """
-
-    sd: float
-    autocorrelation: float
-    bias_correction: bool
-    multiplier: float
-    first_year: int
-    carried: float
-    last_residual: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -217,7 +199,7 @@ def operating_model(name: str, result: Result, future: Future) -> OperatingModel
         fleets=fleets,
         estimate=truth(past),
         draws=draws,
-        luck=_luck(result, future, recruits),
+        luck=luck_of(result, future, recruits),
         gauges=gauges,
         catches=catches,
         mix=past.conditions.mix,
@@ -264,31 +246,3 @@ def _gauges(result: Result, past: Past, future: Future) -> tuple[dict[str, Gauge
                 raise
             notes.append(f"The index '{name}' is not simulated: {error.cause}.")
     return gauges, notes
-
-
-def _luck(result: Result, future: Future, recruits: Recruits) -> Luck:
-    asked, stock, residuals = future.recruitment, result.stock, recruits.residuals
-    start = stock.years[-1] + 1
-    earliest = start - recruits.replaced
-    if recruits.curve is None and len(residuals):
-        # A year class that has joined the plus group can no longer be changed alone.
-        earliest = max(int(residuals.index[-1]) + 1, start - len(stock.ages) + 2)
-    first = earliest if asked.first_year is None else asked.first_year
-    if not earliest <= first <= start + 1:
-        raise InputError(
-            f"must be from {earliest}, after the last estimated recruits, to {start + 1}",
-            (future.TABLE, "recruitment", "first_year"),
-        )
-    rho = recruits.autocorrelation if asked.autocorrelation is None else asked.autocorrelation
-    sd = recruits.sd if asked.sd is None else asked.sd
-    carry = asked.from_last_residual and len(residuals) and sd > 0
-    corrected = recruits.bias_correction if asked.bias_correction is None else asked.bias_correction
-    return Luck(
-        sd=sd,
-        autocorrelation=rho,
-        bias_correction=corrected,
-        multiplier=asked.multiplier,
-        first_year=first,
-        carried=rho ** max(first - int(residuals.index[-1]), 1) if carry else 0.0,
-        last_residual=float(residuals.iloc[-1]) if carry else 0.0,
-    )

@@ -94,7 +94,7 @@ def recruits_of(result: Result, future: Future) -> Recruits:
             replaced=replaced,
             notes=notes,
         )
-    if result.method == "aspm" and asked.curve is None:
+    if result.method == "aspm" and not asked.refit_curve:
         own = result.settings.to_table()["recruitment"]
         return Recruits(
             curve=None,

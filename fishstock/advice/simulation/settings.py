@@ -114,7 +114,8 @@ class Recruitment(Schema):
         first_year: Of random recruits. By default, the first whose residual was not estimated.
         from_last_residual: Carry on from the last estimated residual, and not from a random one.
         multiplier: Scales all random recruitment, as a change of regime would.
-        curve: How to fit a curve, as in ``[recruit]``. An ASPM has its own by default.
+        curve: How to fit a VPA's curve, as in ``[recruit]``.
+        refit_curve: Fit an ASPM's in that way too, in place of its own.
         geometric_mean: In place of a curve, the geometric mean of these years' recruits.
     """
 
@@ -125,6 +126,7 @@ class Recruitment(Schema):
     from_last_residual: bool = True
     multiplier: PositiveFloat = 1.0
     curve: recruitment.Settings | None = None
+    refit_curve: bool = False
     geometric_mean: Span | None = None
 
 
