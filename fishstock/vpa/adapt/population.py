@@ -52,6 +52,14 @@ class Cohorts:
         sources = np.flatnonzero(self._carried[row] & catches.caught[row])
         younger = sources[sources < column][-settings.oldest_ages :]
         shares = np.zeros(catches.shape[1])
+        if row == len(catches.years) - 1 and column == catches.shape[1] - 1 and len(sources):
+            # In the last year, the ages next to the oldest may themselves be tied.
+            below = np.flatnonzero(catches.caught[row, :column])[-settings.oldest_ages :]
+            for age in below:
+                own = self._mix[row, age] if self.tied[row, age] else np.eye(len(shares))[age]
+                shares += settings.oldest_ratio * own / len(below)
+            if len(below):
+                return shares
         if (old or catches.cohort[row, column] < len(catches.years)) and len(younger):
             shares[younger] = settings.oldest_ratio / len(younger)
         elif len(sources):

@@ -40,7 +40,7 @@ class Pattern(Step):
         # The oldest age's F is an input, so it must not set the scale.
         trusted = ~blank & ~np.isin(ages, [ages[-1], *self.overrides])
         peak = pattern[trusted if trusted.any() else ~blank].max()
-        pattern = np.where(blank, run.inputs.partial_recruitment, pattern / peak)
+        pattern = np.where(blank, run.inputs.partial_recruitment, np.minimum(pattern / peak, 1))
         for age, value in self.overrides.items():
             column = analysis.catches.columns((age, age), "overrides")
             pattern[column], blank[column] = value, False

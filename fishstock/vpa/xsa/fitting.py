@@ -21,6 +21,7 @@ from fishstock.vpa.xsa.tables import tables
 _WARM_UP = 5
 _FLXSA_TOLERANCE = 1e-9
 _CLOSE_ENOUGH = 1e-3
+_COLLAPSED_SE = 0.01
 _REMEDY = "Shrink more strongly (a lower shrink_se), lower q_plateau, or drop the power model."
 
 
@@ -54,7 +55,7 @@ def solve(model: Model) -> FixedPoint:
     x = model.start
     for _ in range(_WARM_UP):
         x = model.iterate(x, power=False).log_survivors
-    found = fixed_point(lambda x: model.iterate(x).log_survivors, x, most=6000)
+    found = fixed_point(lambda x: model.iterate(x).log_survivors, x, most=2000)
     return found._replace(iterations=found.iterations + _WARM_UP)
 
 
@@ -100,6 +101,9 @@ def _result(model: Model, x: Array, state: State, convergence: Check, iterations
     found = tables(model, x, state)
     checks = [convergence, scale_check(catches, true, _REMEDY), _support(model, found["survivors"])]
     checks.append(recruits_check(catches, true))
+    if max(state.calibration.se.min(), model.settings.min_se) < _COLLAPSED_SE:
+        message = "One index at one age has taken all the weight, so the solution is not unique."
+        checks.append(Check("variance_collapsed", "fail", message, "Raise min_se."))
     if model.series.power.any():
         checks.append(_power(found["catchability"]))
     if model.settings.catch_equation == "pope":
