@@ -80,8 +80,11 @@ class CompositionTerm:
             return at_age @ (self._bins @ self._lengths.key).T
         # Binning each block's key once is far less work than going through lengths each year.
         blocks = self._gear.block_of_year[self.rows]
-        keys = {b: (self._bins * selection.curves[b]) @ self._lengths.key for b in set(blocks)}
-        return np.stack([keys[block] @ year for block, year in zip(blocks, available, strict=True)])
+        keys, bins = selection.binned, self._bins.tobytes()
+        for block in set(blocks):
+            if (block, bins) not in keys:
+                keys[block, bins] = (self._bins * selection.curves[block]) @ self._lengths.key
+        return np.stack([keys[b, bins] @ year for b, year in zip(blocks, available, strict=True)])
 
     def _sample_size(self) -> Array:
         size = self.composition.sample_size

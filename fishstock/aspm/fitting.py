@@ -42,19 +42,33 @@ def fit(
     return announced(result)
 
 
+def outline(stock: Stock, settings: Settings | None = None) -> Result:
+    """The fit and its checks, for repeated use: no derived errors, and of the tables only
+    ``index_fits``."""
+    model = Model(stock, settings or Settings())
+    problem = model.problem()
+    with np.errstate(all="ignore"):
+        return _result(model, problem, search(model, problem, {}), whole=False)
+
+
 def validate(stock: Stock, settings: Settings | None = None) -> list[str]:
     """Raise the InputError that ``fit`` would, or return its notes on the data, without fitting."""
     return Model(stock, settings or Settings()).notes
 
 
-def _result(model: Model, problem: Problem[State], solution: Solution) -> Result:
+def _result(
+    model: Model, problem: Problem[State], solution: Solution, *, whole: bool = True
+) -> Result:
     stock, state = model.stock, problem.state(solution.x)
     peak = find_peak(model, state.trajectory)
     values = quantities(model, state, peak)
     unlimited = _without_limit(model, state, solution)
     source, curved, spread = unlimited or (model, problem, solution)
-    derived = curved.derive(lambda traced: quantities(source, traced, peak))
-    errors = derived.standard_errors(curved, solution.x, spread.covariance)
+    if whole:
+        derived = curved.derive(lambda traced: quantities(source, traced, peak))
+        errors = derived.standard_errors(curved, solution.x, spread.covariance)
+    else:
+        errors = {name: np.full(np.shape(value), np.nan) for name, value in values.items()}
     for name, variance in conditional_variances(model, state).items():
         errors[name] = np.sqrt(errors[name] ** 2 + variance)
     # The catches are known, so they have no error to report.
@@ -78,7 +92,7 @@ def _result(model: Model, problem: Problem[State], solution: Solution) -> Result
         covariance=intervals.covariance_table(problem, spread),
         objective=solution.objective,
         components=problem.components(solution.x, state),
-        tables=tables(model, state, group(errors, "array")),
+        tables=tables(model, state, group(errors, "array"), whole=whole),
         checks=(
             *standard_checks(problem, spread),
             *aspm_checks(model, state, group(values, "estimate"), peak, widened=bool(unlimited)),

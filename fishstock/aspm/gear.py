@@ -30,6 +30,8 @@ class Selection(NamedTuple):
     at_age: Array
     weight: Array
     """Selectivity at age × the mean mass of a caught fish."""
+    binned: dict[tuple[int, bytes], Array]
+    """Selected age-length keys by block and bins, kept for the compositions that share them."""
 
 
 class Gear:
@@ -64,10 +66,10 @@ class Gear:
         )
         if self.lengths is None:
             at_age = curves[self.block_of_year]
-            return Selection(curves, at_age, at_age * self._mass)
+            return Selection(curves, at_age, at_age * self._mass, {})
         at_age = curves @ self.lengths.key
-        weight = (curves * self.lengths.mass) @ self.lengths.key
-        return Selection(curves, at_age[self.block_of_year], weight[self.block_of_year])
+        weight = curves @ (self.lengths.mass[:, None] * self.lengths.key)
+        return Selection(curves, at_age[self.block_of_year], weight[self.block_of_year], {})
 
     def period(self, block: int) -> range:
         """The years of the stock that a block covers."""

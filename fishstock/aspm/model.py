@@ -11,6 +11,8 @@ from fishstock.aspm.population import Population, Trajectory, uses_composition, 
 from fishstock.aspm.settings import CompositionSettings, IndexSettings, Settings
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, unknown
+from fishstock.estimation.laplace import LaplaceProblem
+from fishstock.estimation.options import Estimate
 from fishstock.estimation.problem import Problem, Values
 
 
@@ -69,6 +71,8 @@ class Model:
 
     def problem(self) -> Problem[State]:
         """Trace the model for its derivatives."""
+        if isinstance(self.settings.recruitment.sigma_r, Estimate):
+            return LaplaceProblem(self.parameters, self, self.data, self.population.residual_names)
         return Problem(self.parameters, self, self.data)
 
     def _check_names(self) -> None:

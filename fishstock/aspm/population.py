@@ -47,6 +47,7 @@ class Trajectory:
     fishing_mortality: Array
     allowed: Array
     residuals: Array
+    sigma_r: Real
 
 
 class Population:
@@ -69,6 +70,7 @@ class Population:
         self.lengths = length_classes(stock, settings.lengths) if by_length else None
         self.gears = {name: Gear(name, stock, chosen[name], self.lengths) for name in chosen}
         self.residual_years = self._residual_years()
+        self.residual_names = [f"recruitment_residual.{year}" for year in self.residual_years]
         self.parameters = self._declare()
 
     def __call__(self, values: Values, catches: Array) -> Trajectory:
@@ -93,15 +95,18 @@ class Population:
             stock.plus_group,
             settings.harvest_limit,
         )
-        residuals = {year: values[f"recruitment_residual.{year}"] for year in self.residual_years}
+        residuals = dict(
+            zip(self.residual_years, [values[n] for n in self.residual_names], strict=True)
+        )
         # A mean that is taken out here is left to the penalty alone, which holds it at zero.
         mean = (
             sum(residuals.values()) / len(residuals) if residuals and recruitment.sum_to_zero else 0
         )
+        sigma_r = values.get("sigma_r", recruitment.sigma_r)
         luck = [
             recruitment_multiplier(
                 residuals[year] - mean,
-                recruitment.sigma_r,
+                sigma_r,
                 bias_correction=recruitment.bias_correction,
             )
             if year in residuals
@@ -131,14 +136,14 @@ class Population:
             fishing_mortality=np.stack([season.exposure.fishing_mortality for season in seasons]),
             allowed=np.stack([season.exposure.allowed for season in seasons]),
             residuals=np.stack(list(residuals.values())) if residuals else np.zeros(0),
+            sigma_r=sigma_r,
         )
 
     def penalties(self, trajectory: Trajectory, catches: Array) -> dict[str, Any]:
         """The terms of the objective that come from the dynamics and not from observations."""
         terms = {}
         if self.residual_years:
-            sigma_r = self.settings.recruitment.sigma_r
-            terms["recruitment_residuals"] = normal(trajectory.residuals, sigma_r)
+            terms["recruitment_residuals"] = normal(trajectory.residuals, trajectory.sigma_r)
         asked, taken = np.sum(catches, axis=-1), np.sum(trajectory.catch, axis=-1)
         return {
             **terms,
@@ -224,11 +229,12 @@ class Population:
             default = Parameter(f"extra_mortality.{event.year}", 0.2, 1e-4, 0.99, "logit")
             parameters.append(default.given(event.proportion, (*place, "proportion"), (0, 0.999)))
         parameters += [parameter for gear in self.gears.values() for parameter in gear.parameters]
-        reach = 10 * max(settings.recruitment.sigma_r, 0.5)
-        return parameters + [
-            Parameter(f"recruitment_residual.{year}", 0.0, -reach, reach)
-            for year in self.residual_years
-        ]
+        sigma_r = Parameter("sigma_r", 0.5, 0.02, 3.0, "log").given(
+            settings.recruitment.sigma_r, ("aspm", "recruitment", "sigma_r")
+        )
+        reach = 10 * max(sigma_r.upper if sigma_r.estimated else sigma_r.value, 0.5)
+        parameters += [sigma_r] * sigma_r.estimated
+        return parameters + [Parameter(name, 0.0, -reach, reach) for name in self.residual_names]
 
 
 def uses_index(settings: Settings, name: str) -> bool:

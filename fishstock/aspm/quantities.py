@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fishstock._arrays import Array
+from fishstock._arrays import Array, Real
 from fishstock.aspm.model import Model, State
 from fishstock.aspm.population import Trajectory
 from fishstock.dynamics.catch import TINY
@@ -40,7 +40,14 @@ def find_peak(model: Model, trajectory: Trajectory) -> Peak:
 
 def quantities(model: Model, state: State, peak: Peak) -> Quantities:
     """Every reported quantity. ``peak`` need only be close to this state's own."""
-    groups = _status(model, state, peak)
+    trajectory = state.trajectory
+    effort = effort_at_peak(trajectory.dynamics, *msy_conditions(model, trajectory), peak)
+    return quantities_at(model, state, effort)
+
+
+def quantities_at(model: Model, state: State, effort: Real) -> Quantities:
+    """The same, given the effort at MSY."""
+    groups = _status(model, state, effort)
     groups["estimate"] |= _observation_estimates(model, state)
     groups["array"] = _arrays(model, state)
     return {
@@ -70,11 +77,11 @@ def conditional_variances(model: Model, state: State) -> Quantities:
     return variances
 
 
-def _status(model: Model, state: State, peak: Peak) -> dict[str, Quantities]:
+def _status(model: Model, state: State, effort: Real) -> dict[str, Quantities]:
     trajectory, stock, k = state.trajectory, model.stock, state.values["k"]
     dynamics, ssb = trajectory.dynamics, trajectory.spawning_biomass
     schedule, mix = msy_conditions(model, trajectory)
-    msy = equilibrium(dynamics, schedule, effort_at_peak(dynamics, schedule, mix, peak) * mix)
+    msy = equilibrium(dynamics, schedule, effort * mix)
     no_fishing = np.zeros(len(model.population.fleets))
     unfished = per_recruit(dynamics, trajectory.schedule, no_fishing).spawning_biomass
     spr = per_recruit(dynamics, trajectory.schedule, trajectory.rate).spawning_biomass / unfished
@@ -107,6 +114,8 @@ def _status(model: Model, state: State, peak: Peak) -> dict[str, Quantities]:
         "steepness": state.values["steepness"],
         "natural_mortality": np.mean(trajectory.schedule.natural_mortality),
     }
+    if "sigma_r" in state.values:
+        estimates["sigma_r"] = trajectory.sigma_r
     for event in model.settings.extra_mortality:
         estimates[f"extra_mortality.{event.year}"] = state.values[f"extra_mortality.{event.year}"]
     return {"estimate": estimates, "series": series}

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from fishstock.data.index import ZeroPolicy
 from fishstock.data.schema import Schema
+from fishstock.errors import InputError
 from fishstock.estimation.options import Estimate, NuisanceOption, Option
 
 
@@ -16,7 +17,8 @@ class Recruitment(Schema):
 
     Attributes:
         steepness: The share of unfished recruitment produced at 20% of K.
-        sigma_r: The SD of the log residuals.
+        sigma_r: The SD of the log residuals. To estimate it, they are integrated out by the
+            Laplace approximation.
         residual_years: The first and last year of recruitment with an estimated residual.
         bias_correction: Subtract σ_R²/2 in those years, so that the curve gives the mean.
         sum_to_zero: Hold the mean of the residuals at zero. Those years then set the height of
@@ -25,10 +27,19 @@ class Recruitment(Schema):
 
     curve: Literal["beverton-holt", "ricker"] = "beverton-holt"
     steepness: Option = 0.75
-    sigma_r: PositiveFloat = 0.5
+    sigma_r: Option = 0.5
     residual_years: tuple[int, int] | None = None
     bias_correction: bool = True
     sum_to_zero: bool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not isinstance(self.sigma_r, Estimate):
+            if self.sigma_r <= 0:
+                raise InputError(f"must be greater than 0, not {self.sigma_r:g}", ("sigma_r",))
+        elif self.residual_years is None:
+            raise InputError("cannot be estimated without residual_years", ("sigma_r",))
+        return self
 
 
 class Block(Schema):

@@ -8,6 +8,8 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.aspm.model import Model, State
+from fishstock.estimation import quasi_newton
+from fishstock.estimation.laplace import LaplaceProblem
 from fishstock.estimation.optimiser import Solution, minimise
 from fishstock.estimation.options import Estimate
 from fishstock.estimation.problem import Problem
@@ -20,7 +22,39 @@ def search(model: Model, problem: Problem[State], given: Mapping[str, float]) ->
         # The objective can have one minimum for a small, hard-fished stock and one for a large.
         larger = 4 * float(problem.values(starts[0])["k"])
         starts.append(start_values(model, problem, {"k": larger}))
-    return minimise(problem, *starts)
+    if isinstance(problem, LaplaceProblem):
+        starts = [_with_sigma_r_held(problem.joint, starts)]
+    return _across_kinks(model, problem, minimise(problem, *starts, descend=quasi_newton.descend))
+
+
+def _across_kinks(model: Model, problem: Problem[State], solution: Solution) -> Solution:
+    """Try each dome's centre on the other side of the nearest edge between two classes.
+
+    A dome divided by its largest value has a kink there, and may have a minimum on each side.
+    """
+    for gear in model.population.gears.values():
+        if gear.settings.normalise != "maximum":
+            continue
+        edges = (gear.axis[:-1] + gear.axis[1:]) / 2
+        for centre in gear.parameters:
+            if not (centre.estimated and "centre" in centre.name.split(".")[2:]):
+                continue
+            values = problem.values(solution.x)
+            edge = edges[np.argmin(np.abs(edges - values[centre.name]))]
+            start = problem.start(values | {centre.name: 2 * edge - values[centre.name]})
+            inverse = quasi_newton.inverse_curvature(solution.hessian)
+            x, _ = quasi_newton.descend_from(problem, start, inverse, steps=50)
+            if problem.value_and_gradient(x)[0] < solution.objective - 1e-4:
+                solution = minimise(problem, x, descend=quasi_newton.descend)
+    return solution
+
+
+def _with_sigma_r_held(joint: Problem[State], starts: list[Array]) -> Array:
+    """The penalised fit at the start value of σ_R, whose gradients cost a hundredth as much."""
+    held = np.array(joint.names) == "sigma_r"
+    joint.lower = np.where(held, starts[0], joint.lower)
+    joint.upper = np.where(held, starts[0] + 1e-10, joint.upper)
+    return minimise(joint, *starts, descend=quasi_newton.descend).x
 
 
 def start_values(model: Model, problem: Problem[State], given: Mapping[str, float]) -> Array:

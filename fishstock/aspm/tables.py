@@ -16,11 +16,16 @@ from fishstock.estimation.fit_tables import composition_table, index_table, long
 from fishstock.estimation.intervals import log_interval
 
 
-def tables(model: Model, state: State, errors: Quantities) -> dict[str, pd.DataFrame]:
+def tables(
+    model: Model, state: State, errors: Quantities, *, whole: bool = True
+) -> dict[str, pd.DataFrame]:
     """The tables by name. ``errors`` are those of the "array" group of quantities."""
+    indices = list(_index_fits(model, state, errors))
+    if not whole:
+        return {"index_fits": pd.concat(indices, ignore_index=True)} if indices else {}
     parts = {
         "catches": [_catches(model, state)],
-        "index_fits": list(_index_fits(model, state, errors)),
+        "index_fits": indices,
         "composition_fits": list(_composition_fits(model, state)),
         "selectivity": list(_selectivity(model, state, errors)),
         "selectivity_at_age": list(_selectivity_at_age(model, state)),

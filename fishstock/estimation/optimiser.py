@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from fishstock._arrays import Array
-from fishstock.estimation.problem import Problem
+from fishstock.estimation.problem import Objective, Problem
 
 GRADIENT_TOLERANCE = 1e-3
 # The least eigenvalue of the Hessian, scaled to a unit diagonal, that counts as positive.
@@ -97,11 +98,12 @@ def minimise(
 
 def one_thread() -> Any:
     """A context without BLAS threads, which make a search on small matrices many times slower."""
-    return _thread_pools().limit(limits=1)
+    return _thread_pools("scipy.linalg" in sys.modules).limit(limits=1)
 
 
 @cache
-def _thread_pools() -> Any:
+def _thread_pools(with_scipy: bool) -> Any:
+    """A controller knows only the libraries loaded before it, and scipy brings its own BLAS."""
     return ThreadpoolController()
 
 
@@ -118,14 +120,15 @@ def _descend(problem: Problem[Any], x: Array) -> Array:
     # A third of a second to import, which a search by other means need not pay.
     from scipy.optimize import Bounds, minimize
 
-    return minimize(
-        partial(_finite_objective, problem),
-        np.clip(x, problem.lower, problem.upper),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=Bounds(problem.lower, problem.upper),
-        options={"maxiter": 2000, "maxcor": 30, "maxls": 50, "ftol": 1e-12, "gtol": 1e-4},
-    ).x
+    with one_thread():
+        return minimize(
+            partial(_finite_objective, problem),
+            np.clip(x, problem.lower, problem.upper),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=Bounds(problem.lower, problem.upper),
+            options={"maxiter": 2000, "maxcor": 30, "maxls": 50, "ftol": 1e-12, "gtol": 1e-4},
+        ).x
 
 
 def _polish(problem: Problem[Any], x: Array) -> Solution:
@@ -149,7 +152,7 @@ def _examine(problem: Problem[Any], x: Array, hessian: Array) -> Solution:
     return Solution(x, value, gradient, hessian, held_by_bounds(problem, x, gradient))
 
 
-def held_by_bounds(problem: Problem[Any], x: Array, gradient: Array) -> NDArray[np.bool_]:
+def held_by_bounds(problem: Objective, x: Array, gradient: Array) -> NDArray[np.bool_]:
     """Which parameters rest on a bound, with the objective falling beyond it."""
     return ((x <= problem.lower + 1e-9) & (gradient >= 0)) | (
         (x >= problem.upper - 1e-9) & (gradient <= 0)

@@ -13,6 +13,7 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.errors import InputError, unknown
+from fishstock.estimation.graph import Graph
 from fishstock.estimation.parameters import Parameter, from_scale, to_scale
 from fishstock.estimation.tracing import Traced, flat
 
@@ -28,24 +29,13 @@ class HasComponents(Protocol):
 State = TypeVar("State", bound=HasComponents)
 
 
-class _Compiled:
-    """A CasADi function bound to numpy buffers, which avoids converting arguments at each call."""
+class Objective(Protocol):
+    """All that a search from a known curvature needs of a Problem."""
 
-    def __init__(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
-        self.function = casadi.Function("f", inputs, [casadi.densify(cells) for cells in outputs])
-        self._inputs = [np.zeros(cells.numel()) for cells in inputs]
-        self._outputs = [np.zeros(cells.numel()) for cells in outputs]
-        self._buffer, self._run = self.function.buffer()
-        for position, array in enumerate(self._inputs):
-            self._buffer.set_arg(position, array.data)
-        for position, array in enumerate(self._outputs):
-            self._buffer.set_res(position, array.data)
+    lower: Array
+    upper: Array
 
-    def __call__(self, *inputs: Array) -> list[Array]:
-        for target, source in zip(self._inputs, inputs, strict=True):
-            target[:] = source
-        self._run()
-        return [array.copy() for array in self._outputs]
+    def value_and_gradient(self, x: Array) -> tuple[float, Array]: ...
 
 
 class Problem(Generic[State]):
@@ -77,9 +67,7 @@ class Problem(Generic[State]):
         self._traced_values = self.values(x)
         self._traced = model(self._traced_values, _unpack(observations, shapes))
         total = flat(sum(self._components(self._traced, self._traced_values).values()))
-        self._objective = _Compiled(
-            self._symbols, [total, casadi.gradient(total, self._symbols[0])]
-        )
+        self._objective = Graph(self._symbols, [total, casadi.gradient(total, self._symbols[0])])
 
     def start(self, values: Mapping[str, float] | None = None) -> Array:
         """The start as an ``x``, with any natural ``values`` laid over it, inside the bounds."""
@@ -104,6 +92,15 @@ class Problem(Generic[State]):
         problem = copy.copy(self)
         problem._set_data({**self.data, **changes})
         return problem
+
+    def with_parameters(self, parameters: Sequence[Parameter]) -> Self:
+        """The same model and data with other parameters fixed or free. This traces again."""
+        return type(self)(parameters, self._model, self.data)
+
+    def compile(self, x: Array) -> bool:
+        """Change to generated C now, ahead of a long job near ``x``. Says whether it could."""
+        self._objective(x, self._flat)
+        return self._objective.compile()
 
     def state(self, x: Array) -> State:
         """Run the model in plain numpy."""
@@ -180,15 +177,15 @@ class Derived:
         return _unpack(np.sqrt(np.maximum(variance, 0.0)), self._shapes)
 
     @cached_property
-    def _values(self) -> _Compiled:
-        return _Compiled(self._symbols, [self._cells])
+    def _values(self) -> Graph:
+        return Graph(self._symbols, [self._cells])
 
     @cached_property
-    def _slope(self) -> _Compiled:
+    def _slope(self) -> Graph:
         """The derivative along one direction, which is far quicker to build than the Jacobian."""
         direction = casadi.SX.sym("v", self._symbols[0].numel())
         slope = casadi.jtimes(self._cells, self._symbols[0], direction)
-        return _Compiled([*self._symbols, direction], [slope])
+        return Graph([*self._symbols, direction], [slope])
 
 
 def group(quantities: Values, name: str) -> dict[str, Any]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.estimation.optimiser import GRADIENT_TOLERANCE, held_by_bounds
-from fishstock.estimation.problem import Problem
+from fishstock.estimation.problem import Objective, Problem
 
 _LONGEST_STEP = 2.0
 _ROUNDS = 12
@@ -38,9 +38,7 @@ def descend(problem: Problem[Any], x: Array) -> Array:
     return x
 
 
-def descend_from(
-    problem: Problem[Any], x: Array, inverse: Array, *, steps: int
-) -> tuple[Array, bool]:
+def descend_from(problem: Objective, x: Array, inverse: Array, *, steps: int) -> tuple[Array, bool]:
     """Where a search from ``x`` ends, and whether the gradient there is within tolerance.
 
     ``inverse`` is the inverse Hessian to begin with. It is updated in place.
@@ -77,7 +75,7 @@ def _direction(inverse: Array, slope: Array, held: Array) -> Array:
 
 
 def _line_search(
-    problem: Problem[Any], x: Array, value: float, slope: Array, direction: Array
+    problem: Objective, x: Array, value: float, slope: Array, direction: Array
 ) -> tuple[Array, float, Array] | None:
     """Shorten a step until the objective falls, and lengthen one along which it is still steep."""
     longest = _LONGEST_STEP / (np.abs(direction).max() + 1e-300)

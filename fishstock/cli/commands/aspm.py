@@ -1,6 +1,16 @@
+from typing import Annotated
+
+from typer import Option
+
 from fishstock.cli import bootstrapping, options
+from fishstock.errors import InputError
 
 RANK = 20
+
+EstimateSigmaR = Annotated[
+    bool,
+    Option("--estimate-sigma-r", help="Estimate that SD, by integrating the residuals out."),
+]
 
 
 def command(
@@ -11,6 +21,7 @@ def command(
     natural_mortality: options.NaturalMortality = None,
     steepness: options.Steepness = None,
     sigma_r: options.SigmaR = None,
+    estimate_sigma_r: EstimateSigmaR = False,
     bootstrap: bootstrapping.Bootstrap = None,
     scheme: bootstrapping.Scheme = None,
     seed: options.Seed = None,
@@ -24,10 +35,16 @@ def command(
     """Fit an age-structured production model."""
     from fishstock.cli.fitting import overrides
 
+    if estimate_sigma_r and sigma_r is not None:
+        raise InputError("cannot go with --sigma-r, which fixes it", origin="--estimate-sigma-r")
     flags = {
         "--natural-mortality": ("biology.natural_mortality", natural_mortality),
         "--steepness": ("aspm.recruitment.steepness", steepness),
         "--sigma-r": ("aspm.recruitment.sigma_r", sigma_r),
+        "--estimate-sigma-r": (
+            "aspm.recruitment.sigma_r",
+            "estimate" if estimate_sigma_r else None,
+        ),
     }
     bootstrapping.run_assessment(
         "aspm",
