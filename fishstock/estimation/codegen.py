@@ -88,7 +88,8 @@ def _part(steps: list[_Step], needed: set[int]) -> tuple[str, set[int]]:
     """Statements that store only the slots ``needed`` afterwards, and the slots needed before."""
     local: dict[int, str] = {}
     last = {step.writes: number for number, step in enumerate(steps)}
-    lines, loaded = [], set()
+    lines: list[str] = []
+    loaded: set[int] = set()
     for number, (text, reads, writes) in enumerate(steps):
         loaded.update(slot for slot in reads if slot not in local)
         expression = text.format(*[local.get(slot) or f"w[{slot}]" for slot in reads])

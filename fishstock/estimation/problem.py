@@ -13,7 +13,7 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.errors import InputError, unknown
-from fishstock.estimation.graph import Graph
+from fishstock.estimation.graph import COMPILE_AFTER, LOOK_AFTER, Graph
 from fishstock.estimation.parameters import Parameter, from_scale, to_scale
 from fishstock.estimation.tracing import Traced, flat
 
@@ -97,10 +97,10 @@ class Problem(Generic[State]):
         """The same model and data with other parameters fixed or free. This traces again."""
         return type(self)(parameters, self._model, self.data)
 
-    def compile(self, x: Array) -> bool:
-        """Change to generated C now, ahead of a long job near ``x``. Says whether it could."""
+    def expect(self, gradients: float, x: Array) -> bool:
+        """Change to generated C now if so many gradients near ``x`` repay it; say if it has."""
         self._objective(x, self._flat)
-        return self._objective.compile()
+        return gradients >= LOOK_AFTER and self._objective.compile(build=gradients >= COMPILE_AFTER)
 
     def state(self, x: Array) -> State:
         """Run the model in plain numpy."""
@@ -155,6 +155,13 @@ class Derived:
 
     def values(self, problem: Problem[Any], x: Array) -> dict[str, Array]:
         return _unpack(self._values(x, problem._flat)[0], self._shapes)
+
+    def values_at(self, problem: Problem[Any], points: Array) -> dict[str, Array]:
+        """The values at many ``x`` at once, with the leading axes of ``points`` first."""
+        rows = [self._values(x, problem._flat)[0] for x in points.reshape(-1, points.shape[-1])]
+        cells = np.reshape(rows, (*points.shape[:-1], -1))
+        places = _unpack(np.arange(cells.shape[-1]), self._shapes)
+        return {name: cells[..., place] for name, place in places.items()}
 
     def gradient(self, problem: Problem[Any], x: Array, name: str) -> Array:
         """The derivatives of one scalar quantity."""

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
-from fishstock.cli import bootstrapping, options
+from fishstock.cli import bootstrapping, options, sampling
 from fishstock.errors import InputError
 
 RANK = 20
@@ -24,6 +24,7 @@ def command(
     estimate_sigma_r: EstimateSigmaR = False,
     bootstrap: bootstrapping.Bootstrap = None,
     scheme: bootstrapping.Scheme = None,
+    mcmc: sampling.Mcmc = False,
     seed: options.Seed = None,
     out: options.Out = None,
     as_json: options.Json = False,
@@ -46,7 +47,8 @@ def command(
             "estimate" if estimate_sigma_r else None,
         ),
     }
-    bootstrapping.run_assessment(
+    run = sampling.run_sampling if mcmc else bootstrapping.run_assessment
+    run(
         "aspm",
         source,
         variant,

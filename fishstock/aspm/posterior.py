@@ -1,0 +1,58 @@
+"""The ASPM as a target for the sampler."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fishstock._arrays import Real
+from fishstock.aspm.model import Model, State
+from fishstock.aspm.quantities import Quantities, msy_conditions, quantities_at
+from fishstock.aspm.settings import Settings
+from fishstock.dynamics.catch import TINY
+from fishstock.dynamics.steady_state import equilibrium, highest_effort
+from fishstock.estimation.posterior import Target
+from fishstock.estimation.result import Result
+
+
+def target(result: Result) -> Target:
+    assert isinstance(result.settings, Settings)
+    model = Model(result.stock, result.settings)
+    names = {parameter.name for parameter in model.parameters}
+
+    def reported(state: State) -> Quantities:
+        found = quantities_at(model, state, _effort_at_msy(model, state))
+        # A closed-form estimate is integrated out, and so has no draws.
+        for term in model.terms:
+            for name in {term.sd_name, f"{term.label}.catchability"} - names:
+                found.pop(f"estimate:{name}", None)
+        return {name: value for name, value in found.items() if not name.startswith("array:")}
+
+    return Target(
+        parameters=model.parameters,
+        model=model,
+        data=model.data,
+        quantities=reported,
+        solved=lambda state: [
+            fit.sd
+            for term, fit in zip(model.indices, state.indices, strict=True)
+            if term.catchability_name not in names
+        ],
+        spreads={"sigma_r": model.population.residual_names} if "sigma_r" in names else {},
+        size="k",
+    )
+
+
+def _effort_at_msy(model: Model, state: State) -> Real:
+    """Each draw's own peak of the yield curve, by a bisection without branches, to be traced.
+
+    It follows the sign of the slope. Beyond collapse, where there is none, it moves down.
+    """
+    dynamics = state.trajectory.dynamics
+    schedule, mix = msy_conditions(model, state.trajectory)
+    highest = highest_effort(dynamics, schedule, mix)
+    place, step = -7.0, 3.5
+    for _ in range(18):
+        efforts = highest * np.exp(place + np.array([-1e-5, 0.0]))
+        catch = equilibrium(dynamics, schedule, efforts[:, None] * mix).catch
+        place, step = place + step * np.tanh((catch[1] - catch[0]) / TINY - 100), step / 2
+    return highest * np.exp(place)

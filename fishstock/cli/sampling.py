@@ -1,0 +1,88 @@
+"""``--mcmc``, for the methods that have a posterior. Nothing heavy is imported until it runs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fishstock.cli.bootstrapping import Repeats
+from fishstock.cli.terminal import stages, warn
+from fishstock.errors import InputError
+
+if TYPE_CHECKING:
+    from fishstock.estimation.result import Result
+    from fishstock.io.layers import Override
+
+Mcmc = Annotated[
+    bool,
+    typer.Option("--mcmc", help="Also sample the posterior, as the project's [mcmc] table says."),
+]
+
+
+def run_sampling(
+    method: str,
+    source: str,
+    variants: Sequence[str] | None,
+    changes: Sequence[Override],
+    repeats: Repeats,
+    *,
+    all_variants: bool,
+    out: Path | None,
+    as_json: bool,
+    report: bool,
+) -> None:
+    """Fit, sample and deliver. The arguments are those of ``bootstrapping.run_assessment``."""
+    from fishstock.cli.fitting import finish, open_project
+    from fishstock.diagnostics.posterior import sample_posterior
+    from fishstock.estimation.draws import posterior_table
+    from fishstock.estimation.nuts import extra
+    from fishstock.estimation.summary import as_text, check_lines
+    from fishstock.io.folder import check_folder
+    from fishstock.io.results import json_text, summary
+
+    others = {
+        "--all-variants": all_variants,
+        "--bootstrap": repeats.bootstrap,
+        "--scheme": repeats.scheme,
+        "--scheduler": repeats.scheduler,
+        "--checkpoint": repeats.checkpoint,
+    }
+    for flag in filter(others.get, others):
+        raise InputError(f"cannot go with {flag}", origin="--mcmc")
+    project = open_project(source, variants, changes)
+    settings = project.settings("mcmc")
+    if repeats.seed is not None:
+        settings = settings.changed({"seed": repeats.seed})
+    if out is not None:
+        check_folder(out)
+    extra("nutpie")
+    with stages() as show:
+        result = project.fit(method)
+        show(f"Sampling {settings.chains} chains", 0.0)
+        result = sample_posterior(result, settings)
+    if out is not None:
+        _save(result, out, report=report)
+    warn([*result.notes, *check_lines(result.checks)])
+    if as_json:
+        typer.echo(json_text({**summary(result), "seed": settings.seed}).rstrip())
+    else:
+        typer.echo(as_text(result, checks=False))
+        typer.echo(f"\nPosterior, from {settings.chains} chains of {settings.draws} draws")
+        typer.echo(posterior_table(result).to_string(col_space=8))
+    finish(out, as_json=as_json, report=report, converged=result.converged)
+
+
+def _save(result: Result, out: Path, *, report: bool) -> None:
+    from fishstock.diagnostics.posterior.export import netcdf
+    from fishstock.io.folder import write_output
+    from fishstock.io.results import result_files
+
+    files: dict[str, str | bytes] = {**result_files(result), "posterior.nc": netcdf(result)}
+    if report:
+        from fishstock.report.assessment import assessment_page
+
+        files |= assessment_page(result).files()
+    write_output(out, files)
