@@ -16,6 +16,7 @@ SECTIONS = {
     "project": "fishstock.advice.projection",
     "mse": "fishstock.advice.mse",
     "compare": "fishstock.diagnostics.compare",
+    "mcmc": "fishstock.diagnostics.posterior",
     "diagnose": "fishstock.diagnostics.diagnosis",
     "simulate": "fishstock.diagnostics.simulate",
 }
