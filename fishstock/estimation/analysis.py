@@ -17,7 +17,7 @@ from fishstock._arrays import Array
 from fishstock.data.biology import Units
 from fishstock.data.frozen import Frozen
 from fishstock.estimation.checks import Check, Status
-from fishstock.estimation.intervals import LEVEL
+from fishstock.estimation.intervals import LEVEL, Z
 from fishstock.estimation.result import ConvergenceWarning, DataWarning, Result
 from fishstock.estimation.summary import check_lines
 
@@ -122,7 +122,10 @@ def assessment_check(result: Result) -> Check:
 
 
 def percentile_table(values: Mapping[str, float], replicates: Mapping[str, Array]) -> pd.DataFrame:
-    """``value``, ``se``, ``lower`` and ``upper``, from the replicates in which each is defined."""
+    """``value``, ``se``, ``lower`` and ``upper``, from the replicates in which each is defined.
+
+    The SE is half the range of the central 68%: a few wild curves would swamp an SD.
+    """
     rows = {}
     for name, value in values.items():
         drawn = np.asarray(replicates.get(name, ()), float)
@@ -130,6 +133,7 @@ def percentile_table(values: Mapping[str, float], replicates: Mapping[str, Array
         rows[name] = [value, np.nan, np.nan, np.nan]
         if len(drawn) > 1 and np.isfinite(value) and np.ptp(drawn) > 1e-7 * abs(value):
             ends = np.quantile(drawn, [0.5 - LEVEL / 2, 0.5 + LEVEL / 2])
-            rows[name] = [value, drawn.std(ddof=1), *ends]
+            central = np.ptp(np.quantile(drawn, [0.1587, 0.8413])) / 2
+            rows[name] = [value, central or np.ptp(ends) / (2 * Z), *ends]
     columns = ["value", "se", "lower", "upper"]
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="name"), columns, float)

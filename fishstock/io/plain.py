@@ -73,8 +73,9 @@ def read_catch_and_indices(path: Path) -> tuple[Stock, list[str]]:
             raise InputError(f"year {lacking} has no catch; write 0 if there was none")
         indices = {}
         for name in indexed:
+            values = table.column(name)
             with within(name):
-                indices[name] = Index(values=table.column(name))
+                indices[name] = Index(values=values)
         stock = Stock(
             name=path.stem,
             description="From a plain table. Biomass is in the unit of its catches, shown as t.",

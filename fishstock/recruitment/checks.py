@@ -8,7 +8,7 @@ import pandas as pd
 from fishstock.errors import spans
 from fishstock.estimation.checks import Check
 from fishstock.estimation.intervals import Z
-from fishstock.recruitment.estimator import Estimates
+from fishstock.recruitment.estimates import Estimates
 from fishstock.recruitment.settings import Settings
 
 FLAGS = {
@@ -117,5 +117,5 @@ def _resamples(replicates: pd.DataFrame, asked: int) -> Check:
     message = f"Of {asked} resamples, {failed} failed and {flagged} have no interior optimum."
     if failed + flagged <= _TAIL * asked:
         return Check("bootstrap", "pass", message)
-    remedy = "One end of some intervals is set by a bound, and their SEs mean little."
+    remedy = "One end of some intervals is set by a bound, not by the data."
     return Check("bootstrap", "warn", message, remedy)

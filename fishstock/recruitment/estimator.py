@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+import copy
+from dataclasses import fields, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from fishstock._arrays import Array, Real
 from fishstock.estimation.batches import Fits, differences, least_squares
 from fishstock.likelihood.skewness import asymptotic_correction, finney_correction
+from fishstock.recruitment.estimates import Estimates, parameter_count
 from fishstock.recruitment.forms import FORMS
 from fishstock.recruitment.residuals import measurement_errors, whitened
 from fishstock.recruitment.settings import Settings
@@ -19,43 +20,8 @@ from fishstock.recruitment.settings import Settings
 _SEARCHED, _IDENTIFIED = np.log(1e8), np.log(1e3)
 _MOST_RHO = 0.99
 _MOST_ROUNDS = 40
+_SHIFTS = np.linspace(-1, 1, 5)
 _CHUNK = 500
-
-
-@dataclass(frozen=True)
-class Estimates:
-    """One entry for each set of pairs.
-
-    Attributes:
-        sum_of_squares: Of the log residuals, whitened or with the measurement errors.
-        likelihood: The negative log-likelihood.
-        sigma: The SD of the residuals, and ``sigma_r`` the part of it that is not measurement.
-        correction: Raises the fitted median to the mean.
-        edge: Which way the fit ran: ``"linear"``, ``"flat"``, ``"gamma"`` or not at all, ``""``.
-    """
-
-    slope: Array
-    size: Array
-    gamma: Array
-    rho: Array
-    sum_of_squares: Array
-    likelihood: Array
-    sigma: Array
-    sigma_r: Array
-    correction: Array
-    edge: Array
-    converged: Array
-
-    def curve(self, name: str, *, mean: bool = True) -> Any:
-        """The curves, with an array for each parameter."""
-        slope = self.slope * self.correction if mean else self.slope
-        return FORMS[name].curve(slope, self.size, self.gamma)
-
-
-def parameter_count(name: str, settings: Settings) -> int:
-    """The parameters of the curve and of the autocorrelation, without σ."""
-    free_gamma = bool(FORMS[name].gammas) and (settings.gamma is None or name != settings.curve)
-    return 1 + (settings.steepness is None) + free_gamma + (settings.errors == "ar1")
 
 
 def estimate(
@@ -105,7 +71,15 @@ class _Search:
         self.rows = np.arange(len(ssb))
 
     def run(self) -> Estimates:
-        found = self._estimates(fits := self._minimise(self._start()))
+        fits = self._minimise(self._start())
+        if self.settings.estimator != "least-squares":
+            # One badly measured biomass can drag least squares into the basin of a false minimum.
+            start = self._start(robust=True)
+            other = self._around(start) if len(start) == 1 else self._minimise(start)
+            rows = other.sum_of_squares < fits.sum_of_squares
+            for kept, better in zip(fits, other, strict=True):
+                kept[rows] = better[rows]
+        found = self._estimates(fits)
         if self.settings.steepness is None:
             return found
         # Steepness belongs to the mean curve, whose correction is known only after a fit.
@@ -118,6 +92,17 @@ class _Search:
             if not moving.any():
                 break
         return replace(found, converged=found.converged & ~moving)
+
+    def _around(self, start: Array) -> Fits:
+        """The best of many searches around one start, which a single set of pairs can afford."""
+        slopes, sizes = (np.ravel(part) for part in np.meshgrid(_SHIFTS, _SHIFTS))
+        starts, many = np.repeat(start, len(sizes), axis=0), copy.copy(self)
+        starts[:, 0] += slopes
+        starts[:, 1] += start[0, 1] * np.expm1(sizes) if self.name == "ricker" else sizes
+        for name in ("log_s", "log_r", "counts", "least", "most", "spawners"):
+            setattr(many, name, np.repeat(getattr(self, name), len(sizes), axis=0))
+        found = many._minimise(starts)
+        return self._minimise(found.x[[np.argmin(found.sum_of_squares)]])
 
     def _minimise(self, start: Array) -> Fits:
         reach = {"hockey-stick": 0.0, "ricker": np.inf}.get(self.name, _SEARCHED)
@@ -198,8 +183,11 @@ class _Search:
         level = (np.cumsum((n * r)[:, ::-1], axis=1) / np.cumsum(n[:, ::-1], axis=1))[:, ::-1]
         return np.nan_to_num(np.hstack([s, level[:, 1:] - rising[:, :-1]]).T)
 
-    def _start(self) -> Array:
-        """The best point of a grid over the size and γ, with the slope in closed form."""
+    def _start(self, *, robust: bool = False) -> Array:
+        """The best point of a grid over the size and γ, with the slope in closed form.
+
+        A ``robust`` start takes the median slope, and allows for the measurement errors.
+        """
         best, least = np.zeros((len(self.rows), 4)), np.full(len(self.rows), np.inf)
         shares = self.counts / self.counts.sum(axis=1, keepdims=True)
         for size in self._sizes():
@@ -208,8 +196,9 @@ class _Search:
                 x[:, 1], x[:, 2] = size, gamma
                 misfit = self._misfit(x, self.rows)
                 if self.settings.steepness is None:
-                    x[:, 0] = np.sum(shares * misfit, axis=1)
-                total = np.sum(shares * (misfit - x[:, :1]) ** 2, axis=1)
+                    x[:, 0] = np.median(misfit, 1) if robust else np.sum(shares * misfit, axis=1)
+                apart = self._distances(x, self.rows)[1] if robust else misfit - x[:, :1]
+                total = np.sum(shares * apart**2, axis=1)
                 better = total < least
                 best[better], least[better] = x[better], total[better]
         return best

@@ -17,7 +17,8 @@ from fishstock.estimation.analysis import announce, assessment_check, percentile
 from fishstock.estimation.carried import carried
 from fishstock.estimation.result import Result
 from fishstock.recruitment.checks import FLAGS, recruit_checks
-from fishstock.recruitment.estimator import Estimates, estimate, parameter_count
+from fishstock.recruitment.estimates import Estimates, parameter_count
+from fishstock.recruitment.estimator import estimate
 from fishstock.recruitment.forms import FORMS
 from fishstock.recruitment.pairs import paired, recruit_age, unfished_spawners
 from fishstock.recruitment.result import RecruitFit

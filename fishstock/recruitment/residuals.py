@@ -9,7 +9,9 @@ import numpy as np
 from fishstock._arrays import Array
 
 _GRID = np.linspace(-1, 1, 9)
-_REFINEMENTS = 5
+_MOST_REFINEMENTS = 30
+# The vertex of a parabola through points this close is good to about its square.
+_FINEST = 2e-4
 
 
 def whitened(residuals: Array, rho: Array, gaps: Array, counts: Array) -> tuple[Array, Array]:
@@ -42,11 +44,14 @@ def measurement_errors(
     costs = np.stack([cost(point * reach) for point in _GRID])
     w, least = _GRID[np.argmin(costs, axis=0)] * reach, costs.min(axis=0)
     step = reach * (_GRID[1] - _GRID[0]) / 2
-    for _ in range(_REFINEMENTS):
+    for _ in range(_MOST_REFINEMENTS):
         below, above = cost(w - step), cost(w + step)
+        bracketed = least <= np.minimum(below, above)
         bend = np.maximum(below + above - 2 * least, 1e-300)
         vertex = w + step * np.clip((below - above) / (2 * bend), -2, 2)
         for point, value in ((w - step, below), (w + step, above), (vertex, cost(vertex))):
             w, least = np.where(value < least, point, w), np.minimum(value, least)
-        step = step / 5
+        step = np.where(bracketed, step / 8, step)
+        if not (step > _FINEST).any():
+            break
     return w if corner is None else np.where(cost(corner) < least, corner, w)

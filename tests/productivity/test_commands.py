@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import fishstock
+from fishstock.report.extras import extra_sections
 from tests.helpers import CATCH, YEARS, noisy, small_truth
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -42,6 +43,7 @@ def test_production_from_a_table_saves_and_repeats(cli, tmp_path):
     out = tmp_path / "out"
     run = cli(
         "production",
+        "--no-report",
         tmp_path / "stock.csv",
         "--model",
         "fox",
@@ -53,7 +55,7 @@ def test_production_from_a_table_saves_and_repeats(cli, tmp_path):
     )
     assert summary(run)["estimates"]["initial_depletion"]["value"] == pytest.approx(0.9)
     assert "passed over the column 'remark'" in run.stderr
-    assert "one pool of biomass" in (out / "report.html").read_text()
+    assert "one pool of biomass" in next(extra_sections(fishstock.load_result(out))).items[0]
     assert summary(cli("production", out, "--json"))["objective"] == summary(run)["objective"]
     points = summary(cli("refpoints", out, "--json"))
     assert points["estimates"]["msy"] == pytest.approx(summary(run)["estimates"]["msy"])
@@ -74,9 +76,18 @@ def test_recruit_from_a_table(cli, pairs, tmp_path):
 def test_a_curve_without_density_dependence_exits_3(cli, tmp_path):
     rows = "".join(f"{2000 + n},{n},{n * n}\n" for n in range(1, 12))
     (tmp_path / "pairs.csv").write_text(f"year,ssb,recruits\n{rows}")
-    run = cli("recruit", tmp_path / "pairs.csv", "--curve", "ricker", "--out", tmp_path / "out")
+    run = cli(
+        "recruit",
+        tmp_path / "pairs.csv",
+        "--curve",
+        "ricker",
+        "--out",
+        tmp_path / "out",
+        "--no-report",
+    )
     assert run.exit_code == 3
-    assert "DO NOT USE" in (tmp_path / "out" / "report.html").read_text()
+    assert "DO NOT USE" in run.stdout
+    assert (tmp_path / "out" / "ranking.csv").exists()
 
 
 def test_refpoints_from_tables(cli, pairs, tmp_path):

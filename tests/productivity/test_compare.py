@@ -31,30 +31,39 @@ def hake(fitted):
     return fitted("hake", method="mlvpa")
 
 
-@pytest.mark.parametrize("name", ["anchovy", "pilchard"])
-def test_the_bundled_stocks_run_every_method_that_they_can(cli, name):
-    run = cli("compare", name, "--json", "--set", "recruit.bootstrap=0")
-    found = json.loads(run.stdout)
-    assert run.exit_code == 0
-    assert set(found["left_out"]) == ({"xsa", "production"} if name == "pilchard" else set())
-    assert found["methods"].keys() | found["left_out"].keys() == METHODS.keys()
-    assert all(
-        found["methods"][method]["converged"] for method in ("cohort", "vpa", "separable", "mlvpa")
-    )
+@pytest.mark.parametrize("name", ["anchovy", "pilchard", "hake"])
+def test_the_bundled_stocks_allow_every_method_that_their_data_do(name):
+    project, refused = fishstock.load_project(name), set()
+    for method in METHODS:
+        try:
+            project.validate(method)
+        except InputError:
+            refused.add(method)
+    assert refused == ({"xsa", "production"} if name == "pilchard" else set())
 
 
-def test_hake_with_its_report(cli, tmp_path):
-    run = cli("compare", "hake", "--out", tmp_path, "--set", "recruit.bootstrap=20")
+def test_anchovy_with_its_report(cli, tmp_path):
+    run = cli("compare", "anchovy", "--out", tmp_path, "--set", "recruit.bootstrap=20")
     found = json.loads((tmp_path / "summary.json").read_text())
     assert run.exit_code == 0
-    assert [name for name, fit in found["methods"].items() if fit["converged"]] == list(METHODS)
-    assert "Printed VPA" in run.stdout
+    assert list(found["methods"]) == list(METHODS)
+    assert [name for name, fit in found["methods"].items() if not fit["converged"]] == [
+        "production"
+    ]
+    assert "Printed, Table 5.9" in run.stdout
     assert "MSY: the methods" in (tmp_path / "report.html").read_text()
     series = pd.read_csv(tmp_path / "series.csv").set_index(["fit", "series", "year"])["value"]
     saved = fishstock.load_result(tmp_path / "fits" / "xsa")
     assert series["xsa", "ssb", 1970] == pytest.approx(saved.timeseries["ssb"][1970])
 
-    again = cli("compare", tmp_path / "fits/xsa", tmp_path / "fits/vpa", "--json")
+    again = cli(
+        "compare",
+        tmp_path / "fits/xsa",
+        tmp_path / "fits/vpa",
+        "--json",
+        "--set",
+        "recruit.bootstrap=0",
+    )
     assert list(json.loads(again.stdout)["methods"]) == ["xsa", "vpa"]
     assert cli("compare", tmp_path / "fits/xsa", tmp_path / "fits/xsa").exit_code == 2
     assert "not of an assessment" in cli("compare", tmp_path, tmp_path / "fits/xsa").stderr

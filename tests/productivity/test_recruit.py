@@ -78,6 +78,26 @@ def test_errors_in_variables_match_a_search_over_every_error(name, shared):
     assert found.curve.alpha / found.median_curve.alpha == pytest.approx(expected)
 
 
+def test_a_badly_measured_large_biomass_does_not_trap_the_search():
+    rng, true = np.random.default_rng(1), np.geomspace(0.01, 30, 30)
+    w = np.linspace(-4, 4, 2001)[:, None]
+    for _ in range(8):
+        ssb = true * rng.lognormal(0, 0.6, 30)
+        recruits = true * np.exp(-true) * rng.lognormal(0, 0.85, 30)
+        found = fit(
+            pd.DataFrame({"ssb": ssb, "recruits": recruits}), estimator="errors-in-variables"
+        )
+
+        def total(curve, ssb=ssb, recruits=recruits):
+            moved = ssb * np.exp(-w)
+            misfit = np.log(recruits / (curve.alpha * moved)) + curve.beta * moved
+            return (misfit**2 + 2 * w**2).min(axis=0).sum()
+
+        least = found.ranking["sum_of_squares"]["ricker"]
+        assert least == pytest.approx(total(found.median_curve), rel=1e-3)
+        assert least < total(Ricker(1, 1))
+
+
 def test_errors_in_variables_is_less_biased_than_least_squares():
     ssb = np.geomspace(40, 1200, 40)
     table = recruitment.run_trials(

@@ -140,10 +140,15 @@ def test_the_printed_pilchard_curve(fitted):
     assert risk[largest] <= 0.1 < risk[risk.index > largest].iloc[0] < 0.11
 
 
-def test_hake_msy_with_the_last_years_selectivity(fitted):
+def test_hake_msy_with_the_selectivity_of_1984_and_of_1974(fitted):
     recruit = fishstock.load_project("hake").settings("recruit").changed({"bootstrap": 0})
     found = calculate(fitted("hake", method="mlvpa"), recruit=recruit, fishing_years=1)
     assert round(found.estimates["value"]["msy"] / 1000) == 129
+    result = fitted("hake", method="mlvpa")
+    f = result.fishing_mortality
+    f.loc[1984] = f.loc[1974]
+    found = calculate(replace(result, fishing_mortality=f), recruit=recruit, fishing_years=1)
+    assert round(found.estimates["value"]["msy"] / 1000) == 161
 
 
 def test_without_noise_the_safe_catch_is_msy_and_noise_lowers_it():
