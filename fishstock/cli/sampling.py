@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ from fishstock.cli.terminal import stages, warn
 from fishstock.errors import InputError
 
 if TYPE_CHECKING:
+    from fishstock.diagnostics.posterior import Settings
     from fishstock.estimation.result import Result
     from fishstock.io.layers import Override
 
@@ -35,13 +37,7 @@ def run_sampling(
     report: bool,
 ) -> None:
     """Fit, sample and deliver. The arguments are those of ``bootstrapping.run_assessment``."""
-    from fishstock.cli.fitting import finish, open_project
-    from fishstock.diagnostics.posterior import sample_posterior
-    from fishstock.estimation.draws import posterior_table
-    from fishstock.estimation.nuts import extra
-    from fishstock.estimation.summary import as_text, check_lines
-    from fishstock.io.folder import check_folder
-    from fishstock.io.results import json_text, summary
+    from fishstock.cli.fitting import open_project
 
     others = {
         "--all-variants": all_variants,
@@ -53,14 +49,35 @@ def run_sampling(
     for flag in filter(others.get, others):
         raise InputError(f"cannot go with {flag}", origin="--mcmc")
     project = open_project(source, variants, changes)
-    settings = project.settings("mcmc")
-    if repeats.seed is not None:
-        settings = settings.changed({"seed": repeats.seed})
+    fit, settings = partial(project.fit, method), project.settings("mcmc")
+    sample_and_deliver(fit, settings, repeats.seed, out=out, as_json=as_json, report=report)
+
+
+def sample_and_deliver(
+    fit: Callable[[], Result],
+    settings: Settings,
+    seed: int | None,
+    *,
+    out: Path | None,
+    as_json: bool,
+    report: bool,
+) -> None:
+    """Save and print a fit with its posterior, and exit with 3 if either failed a check."""
+    from fishstock.cli.fitting import finish
+    from fishstock.diagnostics.posterior import sample_posterior
+    from fishstock.estimation.draws import posterior_table
+    from fishstock.estimation.nuts import extra
+    from fishstock.estimation.summary import as_text, check_lines
+    from fishstock.io.folder import check_folder
+    from fishstock.io.results import json_text, summary
+
+    if seed is not None:
+        settings = settings.changed({"seed": seed})
     if out is not None:
         check_folder(out)
     extra("nutpie")
     with stages() as show:
-        result = project.fit(method)
+        result = fit()
         show(f"Sampling {settings.chains} chains", 0.0)
         result = sample_posterior(result, settings)
     if out is not None:

@@ -86,7 +86,7 @@ class Posterior:
 
     def _point(self, coordinates: Values, data: Values) -> _Point:
         values: dict[str, Any] = {p.name: p.value for p in self.target.parameters}
-        log_density = 0.0
+        log_density: Real = 0.0
         for parameter in sorted(self.free, key=lambda p: p.name in self._spread_of):
             name, z = parameter.name, coordinates[parameter.name]
             if name in self._spread_of:

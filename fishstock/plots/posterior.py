@@ -43,7 +43,12 @@ def posterior_chains(result: Result) -> Figure:
             colour = style.line_style(position)["color"]
             path.plot(chain["draw"], chain[name], color=colour, lw=0.4, alpha=0.7)
             spread.hist(
-                chain[name], 30, span, histtype="step", orientation="horizontal", color=colour
+                chain[name],
+                bins=30,
+                range=span,
+                histtype="step",
+                orientation="horizontal",
+                color=colour,
             )
         path.set_title(label(name, result.stock, year, method=result.method))
         spread.set_xticks([])

@@ -15,7 +15,7 @@ from fishstock.advice.simulation.gauges import Gauge, gauge
 from fishstock.advice.simulation.luck import Luck, luck_of
 from fishstock.advice.simulation.past import Past, past_of, recruits_of
 from fishstock.advice.simulation.settings import FleetPlan, Future, Observation
-from fishstock.advice.simulation.uncertainty import draw_pasts
+from fishstock.advice.simulation.uncertainty import draw_pasts, with_default_draws
 from fishstock.data.stock import Stock
 from fishstock.dynamics.catch import TINY, total_rate
 from fishstock.dynamics.population import Dynamics, Schedule
@@ -157,6 +157,7 @@ def operating_model(name: str, result: Result, future: Future) -> OperatingModel
             f"'{result.method}' has no ages; this needs an age-structured method",
             (future.TABLE, "method"),
         )
+    future = with_default_draws(result, future)
     stock, recruits = result.stock, recruits_of(result, future)
     past = past_of(result, future, recruits)
     if not 0 < past.k < np.inf:

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fishstock.advice.simulation.settings import Future
+from fishstock.advice.simulation.uncertainty import FROM_POSTERIOR
 from fishstock.estimation.analysis import Analysis
 
 
@@ -43,10 +44,14 @@ class Outlook(Analysis):
     def subtitle(self) -> str:
         settings, models = self.settings, len(self.assumptions)
         draws = settings.parameter_draws
+        if draws is None and any(FROM_POSTERIOR in note for note in self.notes):
+            exact = "parameters are drawn from the posterior of each fit that has one"
+        else:
+            exact = "the fits are taken as exact"
         return (
             f"{self.years[0]}-{self.years[-1]}, {models} model{'s' * (models > 1)}, "
             f"{settings.runs:,} runs each, seed {settings.seed}; "
-            + (f"{draws:,} draws of the parameters" if draws else "the fits are taken as exact")
+            + (f"{draws:,} draws of the parameters" if draws else exact)
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -189,8 +189,8 @@ class Future(Schema):
         models: The operating models by name. By default there is one, ``base``.
         use: The names of those to run. By default all.
         years: How many years of fishing follow the last catch.
-        parameter_draws: How many sets of parameters to share out among the runs. With none, the
-            fit is taken as exact.
+        parameter_draws: How many sets of parameters to share out among the runs. With 0 the
+            fit is taken as exact, as it is by default unless it has a posterior.
         biology_years: How many last years of biology to average.
         fishing_years: The same for selectivity and the recent rate of fishing.
         harvest_limit: The most of any age that a year may take. By default an ASPM's own, or 0.95.
@@ -211,7 +211,7 @@ class Future(Schema):
     years: int = Field(default=10, ge=1, le=1000)
     runs: int = Field(default=1000, ge=1, le=10_000_000)
     seed: NonNegativeInt = 1
-    parameter_draws: int = Field(default=0, ge=0, le=100_000)
+    parameter_draws: int | None = Field(default=None, ge=0, le=100_000)
     biology_years: int | None = None
     fishing_years: int | None = None
     harvest_limit: float | None = Field(default=None, gt=0, le=0.9999)

@@ -5,32 +5,51 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from fishstock._arrays import Array
-from fishstock.advice.simulation.past import Past, Recruits, with_curve
+from fishstock.advice.simulation.past import Past, Recruits, past_of, with_curve
 from fishstock.advice.simulation.settings import Future
 from fishstock.aspm.model import Model
+from fishstock.aspm.population import Trajectory
 from fishstock.aspm.settings import Settings
 from fishstock.dynamics.catch import TINY
 from fishstock.dynamics.population import Schedule
 from fishstock.errors import InputError, spans
+from fishstock.estimation.draws import posterior_draws
 from fishstock.estimation.parameters import from_scale, to_scale
 from fishstock.estimation.replicates import replicate_rng
 from fishstock.estimation.result import Result
 from fishstock.recruitment.checks import FLAGS
+from fishstock.vpa.mlvpa.posterior import histories
 
 # A history that leaves more than this share of a year's catch untaken cannot have happened.
 _UNTAKEN = 0.01
 _ATTEMPTS_PER_DRAW = 20
 # The delta method means little beyond this log SD, whose 95% interval spans a factor of 350.
 _WIDEST = 1.5
+_POSTERIOR_DRAWS = 200
+FROM_POSTERIOR = "draws from the fit's posterior"
+
+
+def with_default_draws(result: Result, future: Future) -> Future:
+    """A fit whose posterior was sampled carries its uncertainty forward unless told not to."""
+    if future.parameter_draws is None and posterior_draws(result, 1) is not None:
+        return future.model_copy(update={"parameter_draws": _POSTERIOR_DRAWS})
+    return future
 
 
 def draw_pasts(
     result: Result, future: Future, past: Past, recruits: Recruits
 ) -> tuple[list[Past], list[str]]:
     """``parameter_draws`` histories, and notes on what they leave out."""
-    pasts, notes = (_of_aspm if result.method == "aspm" else _of_last_year)(result, future, past)
+    count = future.parameter_draws or 0
+    if (drawn := posterior_draws(result, count)) is not None:
+        pasts = _of_posterior(result, drawn, future, past, recruits)
+        notes = [f"The parameters are {count} {FROM_POSTERIOR}."]
+    else:
+        approximate = _of_aspm if result.method == "aspm" else _of_last_year
+        pasts, notes = approximate(result, count, future, past)
     if recruits.curve is None:
         return pasts, notes
     curves = [recruits.curve]
@@ -53,7 +72,35 @@ def draw_pasts(
     ], notes
 
 
-def _of_last_year(result: Result, future: Future, past: Past) -> tuple[list[Past], list[str]]:
+def _of_posterior(
+    result: Result, draws: pd.DataFrame, future: Future, past: Past, recruits: Recruits
+) -> list[Past]:
+    """The history of each row of ``draws``."""
+    stock, fixed = result.stock, result.parameters
+    rows = [dict(zip(draws.columns, row, strict=True)) for row in draws.to_numpy()]
+    if isinstance(result.settings, Settings):
+        population, known = Model(stock, result.settings).population, dict(fixed["value"])
+        return [
+            _aspm_past(population(values, population.catches), values["k"], future, past)
+            for values in (known | row for row in rows)
+        ]
+    pasts, scale = [], fixed.loc[["natural_mortality_scale"], ["value"]]
+    for row, (numbers, f, _, ssb) in zip(rows, histories(result, draws), strict=True):
+        drawn = replace(
+            result,
+            numbers=stock.labelled(numbers),
+            fishing_mortality=stock.labelled(f),
+            timeseries=pd.DataFrame({"ssb": ssb}, list(stock.years)),
+            parameters=scale.assign(value=row.get(scale.index[0], scale["value"])),
+            tables={},
+        )
+        pasts.append(past_of(drawn, future, recruits))
+    return pasts
+
+
+def _of_last_year(
+    result: Result, count: int, future: Future, past: Past
+) -> tuple[list[Past], list[str]]:
     """Histories with other survivors of the last year, and the F that gives the same catch.
 
     The survivors are lognormal, as the standard errors of the last numbers imply. Every pair of
@@ -65,14 +112,14 @@ def _of_last_year(result: Result, future: Future, past: Past) -> tuple[list[Past
         errors = table.loc[table["year"] == stock.years[-1], "numbers_se"].to_numpy()
     if not np.isfinite(errors).any():
         note = f"The {result.method} fit has no standard errors, so its numbers are taken as exact."
-        return [past] * future.parameter_draws, [note]
+        return [past] * count, [note]
     errors, numbers, f = np.nan_to_num(errors), past.fished[-1], past.f[-1]
     schedule = past.conditions.schedule
     parts = errors * schedule.spawners(f)
     apart, together = np.sum(parts**2), np.sum(parts) ** 2
     wanted = result.timeseries.reindex(columns=["ssb_se"])["ssb_se"][stock.years[-1]] ** 2
     correlation = np.clip(np.nan_to_num((wanted - apart) / (together - apart + TINY), nan=1), 0, 1)
-    shocks = replicate_rng(future.seed).standard_normal((future.parameter_draws, len(f) + 1))
+    shocks = replicate_rng(future.seed).standard_normal((count, len(f) + 1))
     shocks = np.sqrt(correlation) * shocks[:, :1] + np.sqrt(1 - correlation) * shocks[:, 1:]
     # With the catch known, an error in the numbers falls wholly on the survivors.
     sd = errors / (numbers + TINY) * np.exp(f)
@@ -97,7 +144,9 @@ def _of_last_year(result: Result, future: Future, past: Past) -> tuple[list[Past
     return draws, [note] if vague else []
 
 
-def _of_aspm(result: Result, future: Future, past: Past) -> tuple[list[Past], list[str]]:
+def _of_aspm(
+    result: Result, count: int, future: Future, past: Past
+) -> tuple[list[Past], list[str]]:
     """Histories from parameters drawn about the estimates, each normal on its own scale.
 
     A draw is held within its bounds. One whose stock could not have given the recorded catches,
@@ -118,45 +167,45 @@ def _of_aspm(result: Result, future: Future, past: Past) -> tuple[list[Past], li
     least = (1 - _UNTAKEN) * population(values, population.catches).catch.sum(axis=1)
     root = _root(covariance)
     rng = replicate_rng(future.seed)
-    biology, fishing = future.biology_years or 1, future.fishing_years or 1
     draws: list[Past] = []
-    for attempt in range(_ATTEMPTS_PER_DRAW * future.parameter_draws):
+    for attempt in range(_ATTEMPTS_PER_DRAW * count):
         x = np.clip(centre + root @ rng.standard_normal(len(centre)), lowest, highest)
         values |= dict(zip(table.index, map(from_scale, table["scale"], x), strict=True))
         history = population(values, population.catches)
         if (history.catch.sum(axis=1) < least).any():
             continue
-        whole = history.schedule
-        ahead = replace(
-            past.conditions,
-            dynamics=replace(
-                past.conditions.dynamics, stock_recruit=history.dynamics.stock_recruit
-            ),
-            schedule=Schedule(
-                whole.natural_mortality[-biology:].mean(axis=0),
-                past.conditions.schedule.spawning_weight,
-                whole.selectivity[-fishing:].mean(axis=0),
-                whole.selected_weight[-fishing:].mean(axis=0),
-            ),
-            rate=history.rate[-fishing:].mean(axis=0),
-        )
-        draws.append(
-            Past(
-                conditions=ahead,
-                k=float(values["k"]),
-                numbers=history.numbers,
-                fished=history.fished,
-                ssb=history.spawning_biomass[:-1],
-                f=history.fishing_mortality,
-                m=whole.natural_mortality,
-                gears={fleet: selection.weight for fleet, selection in history.selections.items()},
-            )
-        )
-        if len(draws) == future.parameter_draws:
+        draws.append(_aspm_past(history, values["k"], future, past))
+        if len(draws) == count:
             again = attempt + 1 - len(draws)
             note = f"{again} of {attempt + 1} draws of the parameters could not have given the "
             return draws, [f"{note}recorded catches, and were drawn again."] if again else []
     raise InputError("few draws of the parameters could have given the recorded catches", key)
+
+
+def _aspm_past(history: Trajectory, k: float, future: Future, past: Past) -> Past:
+    biology, fishing = future.biology_years or 1, future.fishing_years or 1
+    whole = history.schedule
+    ahead = replace(
+        past.conditions,
+        dynamics=replace(past.conditions.dynamics, stock_recruit=history.dynamics.stock_recruit),
+        schedule=Schedule(
+            whole.natural_mortality[-biology:].mean(axis=0),
+            past.conditions.schedule.spawning_weight,
+            whole.selectivity[-fishing:].mean(axis=0),
+            whole.selected_weight[-fishing:].mean(axis=0),
+        ),
+        rate=history.rate[-fishing:].mean(axis=0),
+    )
+    return Past(
+        conditions=ahead,
+        k=float(k),
+        numbers=history.numbers,
+        fished=history.fished,
+        ssb=history.spawning_biomass[:-1],
+        f=history.fishing_mortality,
+        m=whole.natural_mortality,
+        gears={fleet: selection.weight for fleet, selection in history.selections.items()},
+    )
 
 
 def _root(covariance: Array) -> Array:

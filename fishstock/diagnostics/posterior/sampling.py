@@ -72,7 +72,7 @@ def sample_posterior(result: Result, settings: Settings | None = None) -> Result
     spread = pd.DataFrame({name: _statistics(draws) for name, draws in estimates.items()}).T
     return replace(
         result,
-        estimates=result.estimates.assign(**{PREFIX + part: spread[part] for part in spread}),
+        estimates=result.estimates.assign(**{f"{PREFIX}{part}": spread[part] for part in spread}),
         timeseries=_with_series(result.timeseries, group(found, "series")),
         tables={**result.tables, **{PREFIX + name: table for name, table in tables.items()}},
         checks=(*(check for check in result.checks if check.name not in CHECKS), *checks),

@@ -1,0 +1,1 @@
+"""The same models in TMB, to check and to time fishstock against."""
