@@ -14,6 +14,8 @@ from fishstock._arrays import Array
 from fishstock.errors import InputError
 from fishstock.estimation.intervals import LEVEL, Z
 
+__all__ = ["Mortality", "chapman_robson", "paloheimo", "regression"]
+
 CurveMethod: TypeAlias = Literal["regression", "chapman-robson", "paloheimo"]
 
 

@@ -22,6 +22,8 @@ from fishstock.vpa.catches import commonest, positions
 from fishstock.vpa.tabulation import Tabulation
 from fishstock.vpa.tuning import age_indices, rates
 
+__all__ = ["catch_curve"]
+
 
 def catch_curve(
     stock: Stock,

@@ -194,7 +194,7 @@ def fit_table(catches: Catches, used: list[Observations], fitted: Array, sd: Arr
     observed = np.concatenate([part.values for part in used])
     residual = np.log(observed / fitted)
     columns: dict[str, Any] = {
-        "index": [part.name for part in used for _ in part.values],
+        "index": pd.Index([part.name for part in used]).repeat([len(p.values) for p in used]),
         "year": catches.years[0] + np.concatenate([part.rows for part in used]),
         "age": catches.ages[0] + np.concatenate([part.columns for part in used]),
         "observed": observed,
@@ -203,7 +203,7 @@ def fit_table(catches: Catches, used: list[Observations], fitted: Array, sd: Arr
         "residual": residual,
         "standardised": residual / sd,
     }
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, copy=False)
 
 
 def with_observed(result: Result, *, at_age: Array) -> Stock:

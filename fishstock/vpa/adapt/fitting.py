@@ -71,12 +71,13 @@ def _result(model: Model, problem: Problem[State], solution: Solution) -> Result
         )
     squares = sum(np.sum(i.weights * np.log(i.values / fit.fitted) ** 2) for i, fit in pairs)
     extra = {"sum_of_squares": squares, "mean_square_residual": squares / model.freedom.sum()}
+    fields = model.reporter.fields(state.population, extra, errors)
+    fields["parameters"] = intervals.parameter_table(problem, solution)
     return Result(
         method="adapt",
         settings=settings,
         fitter=fit,
-        **model.reporter.fields(state.population, extra, errors),
-        parameters=intervals.parameter_table(problem, solution),
+        **fields,
         covariance=intervals.covariance_table(problem, solution),
         objective=solution.objective,
         components=problem.components(solution.x, state),

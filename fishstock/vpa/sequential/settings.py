@@ -10,9 +10,10 @@ from pydantic import PlainSerializer, PlainValidator
 from fishstock.data.schema import Schema
 from fishstock.errors import InputError, unknown
 from fishstock.vpa.sequential.analysis import Step
-from fishstock.vpa.sequential.recruitment import CatchOverSurvey, FollowCohorts, History, YearClass
+from fishstock.vpa.sequential.recruitment import CatchOverSurvey, FollowCohorts, History
 from fishstock.vpa.sequential.starts import Average, CatchCurve, Given, IterateOldest, Rates
 from fishstock.vpa.sequential.terminal import TuneCpue, TuneEffort, TuneSurvey
+from fishstock.vpa.sequential.year_class import YearClass
 
 _STEPS: tuple[type[Step], ...] = (
     *(Given, CatchCurve, IterateOldest, Average),

@@ -74,7 +74,7 @@ class Series:
         """Leave out the years beyond the taper, and the ages left with too little for an SE."""
         catches, weights = self.catches, self.year_weights[part.rows]
         if not weights.all():
-            years = spans(catches.years[0] + part.rows[weights == 0])
+            years = spans(catches.years[0] + np.unique(part.rows[weights == 0]))
             self.notes.append(f"Index '{part.name}': the taper gives no weight to {years}.")
         thin = (np.bincount(part.columns, weights)[part.columns] <= 1) & (weights > 0)
         if thin.any():

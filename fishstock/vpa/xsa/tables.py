@@ -29,17 +29,17 @@ def tables(model: Model, log_survivors: Array, state: State) -> dict[str, pd.Dat
         "count": np.bincount(series.of),
     }
     cohort, value, weight = map(np.concatenate, zip(*state.estimates.values(), strict=True))
-    shrinkage = [
-        kind for kind, part in state.estimates.items() if kind != "index" for _ in part.cohort
-    ]
+    kinds = list(state.estimates)
+    kind = np.repeat(np.arange(len(kinds)), [len(part.cohort) for part in state.estimates.values()])
+    source = np.r_[len(kinds) + series.of, kind[len(slope) :]]
     ages = [
         catches.ages[0] + series.columns[series.of],
         catches.ages[0] + catches.end[1][cohort[len(slope) :]],
     ]
     estimates = {
         "year_class": catches.year_class(cohort),
-        "kind": ["index"] * len(slope) + shrinkage,
-        "source": [series.names[at] for at in series.of] + shrinkage,
+        "kind": pd.Index(kinds).take(kind),
+        "source": pd.Index([*kinds, *series.names]).take(source),
         "age": np.concatenate(ages),
         "survivors": np.exp(value),
         "weight": weight,
@@ -48,7 +48,7 @@ def tables(model: Model, log_survivors: Array, state: State) -> dict[str, pd.Dat
     return {
         "age_index_fits": fits,
         "catchability": pd.DataFrame(catchability),
-        "survivor_estimates": pd.DataFrame(estimates),
+        "survivor_estimates": pd.DataFrame(estimates, copy=False),
         "survivors": _survivors(model, log_survivors, state),
     }
 
