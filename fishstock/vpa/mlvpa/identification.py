@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import copy
-
 import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.errors import spans
-from fishstock.estimation import quasi_newton
 from fishstock.estimation.checks import Check, Status
 from fishstock.estimation.intervals import Z
 from fishstock.estimation.optimiser import Solution
 from fishstock.estimation.problem import Problem
 from fishstock.estimation.quantities import number
 from fishstock.vpa.mlvpa.model import Model, State
+from fishstock.vpa.mlvpa.search import lowered
 
 # With a CV of 1 the 95% interval spans a factor of 50, and with 0.5 a factor of 7.
 _UNIDENTIFIED_CV, _VAGUE_CV = 1.0, 0.5
 # Fishing below this share of M leaves no mark on the ages that a sample could show.
 _SLIGHT = 0.05
-_PROFILE_RATES = np.geomspace(2.0, 1e-4, 10)
 _REMEDY = (
     "Ages and catches alone can hardly tell fishing from a trend in recruitment or selectivity. "
     "Add effort or an index that covers the last years, or try another selectivity curve."
@@ -107,14 +104,9 @@ class Identification:
 
     def _profile(self) -> Array | None:
         """Lower the bound step by step, until the objective has risen by half of χ²₁."""
-        problem, solution, wanted = copy.copy(self._problem), self._solution, Z**2 / 2
-        inverse = quasi_newton.inverse_curvature(solution.hessian)
+        problem, solution, wanted = self._problem, self._solution, Z**2 / 2
         before, rise = solution.x, 0.0
-        for rate in _PROFILE_RATES:
-            problem.upper = np.where(self._highest, np.log(rate), problem.upper)
-            start = np.minimum(before, problem.upper)
-            x, settled = quasi_newton.descend_from(problem, start, inverse, steps=150)
-            x = x if settled else quasi_newton.descend(problem, x)
+        for x in lowered(problem, solution.x, solution.hessian, self._highest):
             risen = problem.value_and_gradient(x)[0] - solution.objective
             if risen > wanted:
                 least = max(rise, 1e-9)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from fishstock.vpa.mlvpa.model import Model, State
 # The objective can have one minimum for a lightly fished stock and one for a hard-fished.
 _START_RATES = (0.15, 0.8)
 _SLIGHT_RATE = 0.001
+_PROFILE_RATES = np.geomspace(2.0, 1e-4, 10)
 _REWEIGHTINGS = 30
 
 
@@ -58,6 +60,17 @@ def start_values(model: Model, rate: float) -> dict[str, float]:
             if parameter.value == 1.0:
                 values[parameter.name] = np.exp(mean)
     return values
+
+
+def lowered(problem: Problem[State], x: Array, hessian: Array, rates: Array) -> Iterator[Array]:
+    """The optimum under ever lower bounds on the F that ``rates`` picks out of ``x``."""
+    problem, inverse = copy.copy(problem), quasi_newton.inverse_curvature(hessian)
+    for rate in _PROFILE_RATES:
+        problem.upper = np.where(rates, np.log(rate), problem.upper)
+        start = np.minimum(x, problem.upper)
+        x, settled = quasi_newton.descend_from(problem, start, inverse, steps=150)
+        x = x if settled else quasi_newton.descend(problem, x)
+        yield x
 
 
 def reweight(
