@@ -105,6 +105,14 @@ def test_an_index_derived_from_effort_is_resampled(name, fitted):
     assert result.estimates["bootstrap_cv"]["ssb_final"] > 0.005
 
 
+def test_pilchard_refits_show_that_the_last_year_is_unknown(fitted):
+    result = bootstrap(fitted("pilchard", method="mlvpa"), replicates=30)
+    ratio = result.timeseries["ssb_bootstrap_upper"] / result.timeseries["ssb"]
+    assert len(replicates_of(result)) == 30
+    assert ratio[1983] > 50
+    assert ratio[1955] < 1.3
+
+
 def test_the_seed_decides_and_the_jobs_do_not(anchovy):
     def run(**options):
         return bootstrap(anchovy, replicates=40, **options).tables["bootstrap_timeseries"]

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
-from fishstock.cli import bootstrapping, options, vpa_options
+from fishstock.cli import bootstrapping, options, sampling, vpa_options
 
 RANK = 26
 
@@ -33,6 +33,7 @@ def command(
     francis: Francis = False,
     bootstrap: bootstrapping.Bootstrap = None,
     scheme: bootstrapping.Scheme = None,
+    mcmc: sampling.Mcmc = False,
     seed: options.Seed = None,
     out: options.Out = None,
     as_json: options.Json = False,
@@ -52,7 +53,8 @@ def command(
         "--no-effort": ("mlvpa.use_effort", False if no_effort else None),
         "--francis": ("mlvpa.reweight", "francis" if francis else None),
     }
-    bootstrapping.run_assessment(
+    run = sampling.run_sampling if mcmc else bootstrapping.run_assessment
+    run(
         "mlvpa",
         source,
         variant,

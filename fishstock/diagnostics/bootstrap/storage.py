@@ -26,7 +26,9 @@ def series_names(result: Result) -> list[str]:
     return [
         name
         for name in result.timeseries.columns
-        if name != "catch" and not name.endswith(_INTERVAL_COLUMNS) and f"_{PREFIX}" not in name
+        if name != "catch"
+        and not name.endswith(_INTERVAL_COLUMNS)
+        and not any(marker in name for marker in (f"_{PREFIX}", "_posterior_"))
     ]
 
 
