@@ -119,6 +119,12 @@ def scale_check(catches: Catches, population: Population, remedy: str) -> Check:
     if highest < 0.005:
         message = f"F in {year} is at most {highest:.1g}: the catches no longer limit the stock."
         return Check("stock_size", "fail", message, remedy)
+    if (recent := f[-5:].max(axis=1).mean()) < catches.m[-5:, -1].mean() / 2:
+        message = (
+            f"Recent F ({recent:.2g}) is under half of M, so the catches barely fix the size of "
+            "the stock, and small changes to the settings can move it several-fold."
+        )
+        return Check("stock_size", "warn", message, remedy)
     if highest > 3:
         message = (
             f"F is above 3 at {catches.cells((f > 3) & (np.arange(len(f)) == last)[:, None])}."

@@ -12,6 +12,9 @@ from fishstock import AgeIndex, Index, InputError
 from fishstock.dynamics import mean_survival
 from fishstock.vpa import adapt, separable, xsa
 from fishstock.vpa.adapt.model import Model
+from fishstock.vpa.backwards import Population
+from fishstock.vpa.catches import Catches
+from fishstock.vpa.results import scale_check
 from fishstock.vpa.tuning import with_observed
 from fishstock.vpa.xsa.series import time_weights
 
@@ -144,6 +147,12 @@ def test_the_power_model_and_population_shrinkage():
 def test_xsa_without_a_minimum_se_can_collapse_onto_one_series():
     result = xsa.fit(NOISY.stock, xsa.Settings(taper_years=8, min_se=0))
     assert result.check("variance_collapsed").status == "fail"
+
+
+def test_light_fishing_is_flagged():
+    numbers, f = (table.to_numpy()[:, :-1] for table in (TRUTH.numbers, TRUTH.f))
+    checks = [scale_check(Catches(TRUTH.stock), Population(numbers, k * f), "") for k in (1, 0.1)]
+    assert [check.status for check in checks] == ["pass", "warn"]
 
 
 def test_the_taper():

@@ -63,8 +63,10 @@ class Fitted:
         if index.measures == "total_biomass":
             mass = alive * stock.array("stock_weight")
         else:
-            highest = np.maximum(np.max(f, axis=1), 1e-30)
-            mass = alive * stock.array("catch_weight") * f / highest[:, None]
+            # A mean, because the highest F would put a kink in the objective.
+            full = reporter.catches.columns(reporter.catches.full_ages)
+            level = np.mean(f[:, full], axis=1) + 1e-30
+            mass = alive * stock.array("catch_weight") * f / level[:, None]
         return np.sum(mass[:, self.columns or slice(None)], axis=1) * stock.units.mass_factor
 
 
@@ -132,7 +134,8 @@ def whole_stock(catches: Catches, settings: Settings, notes: list[str]) -> list[
 def _blank_years(catches: Catches, index: Index) -> Array:
     if index.measures == "recruitment":
         return catches.idle[:, 0]
-    return (catches.every_catch.sum(axis=1) == 0) & (index.measures == "exploitable_biomass")
+    full = catches.catch[:, catches.columns(catches.full_ages)]
+    return (full.sum(axis=1) == 0) & (index.measures == "exploitable_biomass")
 
 
 def _columns(catches: Catches, name: str, index: Index, chosen: IndexSettings) -> slice | None:
