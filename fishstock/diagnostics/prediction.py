@@ -68,7 +68,7 @@ def hindcast_of(peels: Peels, settings: Settings) -> Diagnostic:
     table = pd.DataFrame(rows, columns=_COLUMNS).sort_values(["index", "age", "year"])
     scores = pd.DataFrame(
         [_score(part) for _, part in table.groupby("index")] + [_score(table)],
-        pd.Index([*sorted(set(table["index"])), "All"], name="index"),
+        pd.Index([*sorted(set(table["index"])), "(all)"], name="index"),
     )
     observed = seen.assign(index=[_title(*key) for key in seen[["kind", "name"]].to_numpy()])
     return diagnostic(

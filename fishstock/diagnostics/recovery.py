@@ -46,11 +46,12 @@ def self_test(fit: Result, settings: Settings | None = None) -> Diagnostic:
         f"Simulation {at + 1}": f"{why[:1].upper()}{why[1:]}." for at, why in failed.to_numpy()
     }
     judged, what = judged_series(fit)
+    tolerance = settings.tolerance
     threshold = (
-        f"The median error in final {what} is within {settings.tolerance:.0%}, and at least half "
-        f"the refits converge. Half that error, all of it in an earlier year, over "
-        f"{_FEW_FAILURES:.0%} failing, or under "
-        f"{_LEAST_COVERAGE:.0%} within the fit's {LEVEL:.0%} margin of error is a warning."
+        f"A median error in final {what} within {tolerance:.0%}, with at least half the refits "
+        f"converged. Warnings: an error over {tolerance / 2:.0%}, or over {tolerance:.0%} in an "
+        f"earlier year; over {_FEW_FAILURES:.0%} of refits failing; or under "
+        f"{_LEAST_COVERAGE:.0%} of them within the fit's {LEVEL:.0%} margin of error."
     )
     if len(failures) > tried / 2:
         finding = f"Only {tried - len(failures)} of {tried} simulated data sets could be fitted."
@@ -77,10 +78,10 @@ def self_test(fit: Result, settings: Settings | None = None) -> Diagnostic:
         f"The median error in final {what} is {bias:+.1%}, and {LEVEL:.0%} of errors are from "
         f"{final['lower'][judged]:+.0%} to {final['upper'][judged]:+.0%}."
     ) + failed_refits(len(failures), tried, "refits")
-    status, meaning = _judged(bias / settings.tolerance, coverage, len(failures) / tried)
+    status, meaning = _judged(bias / tolerance, coverage, len(failures) / tried)
     medians = errors[judged].median().dropna()
     year = int(medians.index[int(medians.abs().argmax())])
-    if status == "pass" and abs(medians[year]) > settings.tolerance:
+    if status == "pass" and abs(medians[year]) > tolerance:
         status, meaning = (
             "warn",
             (

@@ -110,10 +110,11 @@ def _verdict(table: pd.DataFrame, counts: dict[str, int], tried: int, biomass: f
     finding += failed_refits(tried - len(table), tried, "searches")
     if counts["better"]:
         best = table.sort_values("change").iloc[0]
-        finding += (
-            f" {counts['better']} did better, by up to {-best['change']:.3g}, where final "
-            f"spawning biomass differs by {best['ssb'] / biomass - 1:+.0%}."
-        )
+        finding += f" {counts['better']} did better, by up to {-best['change']:.3g}."
+        if biomass > 0:
+            finding += (
+                f" There, final spawning biomass differs by {best['ssb'] / biomass - 1:+.0%}."
+            )
         meaning = (
             "The fit is not the best that this model has, so do not use it. Fit again from the "
             "best parameters, which the jitter's table of parameters lists."

@@ -183,7 +183,9 @@ def self_test(found: Diagnostic) -> Figure:
         panel.fill_between(*band, color=style.BLUE, alpha=0.2, lw=0, label="95% of refits")
         panel.plot(rows["year"], rows["median"], color=style.BLUE, label="Median")
         panel.axhline(0, color=style.INK, lw=0.8)
-        panel.set_ylim(top=min(panel.get_ylim()[1], max(2.0, 1.2 * rows["median"].max())))
+        # One wild year must not flatten the rest.
+        top = min(rows["upper"].max(), max(2.0, 1.2 * rows["median"].max()))
+        panel.set_ylim(1.1 * min(rows["lower"].min(), -0.01), 1.1 * max(top, 0.01))
         panel.yaxis.set_major_formatter(PercentFormatter(1.0))
         panel.set(title=short_label(name, found.fit), ylabel="Error")
     style.year_axis(axes[-1])

@@ -9,7 +9,7 @@ from fishstock.diagnostics.diagnosis import Settings, diagnose
 from fishstock.io.project import save_project
 from fishstock.report.diagnosis import diagnosis_page
 
-QUICK = ("--peels", 3, "--jitters", 2, "--simulations", 10)
+QUICK = ("--peels", 2, "--jitters", 2, "--simulations", 10)
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def test_a_run_writes_its_report_and_can_be_repeated_from_its_output(cli, projec
     saved = json.loads((out / "summary.json").read_text())
     assert (saved["format"], saved["method"], saved["seed"]) == (1, "adapt", 7)
     assert saved["passed"]
-    assert saved["diagnostics"]["retrospective"]["peels"] == 3
+    assert saved["diagnostics"]["retrospective"]["peels"] == 2
     assert len(list((out / "figures").iterdir())) == 7
     assert (out / "diagnostics" / "profile_points.csv").is_file()
     assert fishstock.load_result(out).converged

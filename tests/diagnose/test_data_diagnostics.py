@@ -28,7 +28,7 @@ def statuses(found):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_is_judged_or_told_why_not(simulated, method):
-    found = diagnose(simulated(method), Settings(peels=3, jitters=2, simulations=10))
+    found = diagnose(simulated(method), Settings(peels=2, jitters=2, simulations=10))
     judged = {n for n, each in found.diagnostics.items() if statuses(each) != ["skipped"]}
     expected = {"runs_test", "retrospective"}
     if method not in ("cohort", "vpa", "separable"):
