@@ -38,7 +38,7 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
         for model in design.models.values():
             simulate(design.case(model, settings.rules["base"]), noise)
 
-    refitting = settings.changed({"candidates": ["production"]})
+    refitting = settings.changed({"candidates": ["production"], "runs": 250})
     steps = {
         "The loop: 4 models × 1,000 runs × 10 years": (seconds(loop, 51), "30 ms"),
         "`evaluate`: that, conditioning, statistics and their bootstrap": (
@@ -49,7 +49,7 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
             seconds(lambda: mse.evaluate(fits, settings, tune=True), 1),
             "10 s",
         ),
-        "`evaluate` of the production rule: 32,000 refits": (
+        "`evaluate` of the production rule: 250 runs, 8,000 refits": (
             seconds(lambda: mse.evaluate(fits, refitting), 1),
             "",
         ),
@@ -68,7 +68,7 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "fits.pickle"
         file.write_bytes(pickle.dumps((fits, settings)))
-        for runs in (25_000, 50_000, 100_000):
+        for runs in (10_000, 30_000, 100_000):
             cost = process(sys.executable, "-c", _LARGE, file, str(runs), repeats=1)
             time = float(file.with_suffix(".txt").read_text())
             rows[f"{runs:,}"] = [

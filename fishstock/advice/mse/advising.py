@@ -102,10 +102,9 @@ def advise(
     plans = design.case(model, as_rule(rule)).plans
     rules = {fleet: p.rule for fleet, p in plans.items() if p.by == "rule" and p.rule is not None}
     rules = {design.fleet: rules[design.fleet]} | rules
-    records = Records(model, 1, year, design.sds)
+    records = Records(model, 1, design.sds)
     for fleet, plan in plans.items():
-        for earlier in range(model.years[0], year):
-            records.catch(fleet, earlier)[:] = plan.taken.get(earlier, np.nan)
+        records.catches[fleet].values.update(plan.taken)
 
     limits, rows, notes, checks = {}, [], list(model.notes), list(model.checks)
     for fleet, each in rules.items():

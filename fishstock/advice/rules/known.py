@@ -35,31 +35,27 @@ class Assessment(Protocol):
         """The fleet's catch at that F, if the other fleets repeat their last catches."""
 
 
-@dataclass(frozen=True)
 class Record:
-    """A series by year (rows) and run, of which the last ``delay`` years are not yet known.
+    """A series by year, of which the last ``delay`` years are not yet known.
 
     Attributes:
         lag: The value of year y measures the stock of year y + lag.
         sd: The typical log SD of an index.
     """
 
-    first_year: int
-    values: Array
-    delay: int = 1
-    lag: int = 0
-    sd: float = 0.0
+    def __init__(
+        self, real: Mapping[int, float], runs: int, delay: int = 1, lag: int = 0, sd: float = 0.0
+    ) -> None:
+        self.runs, self.delay, self.lag, self.sd = runs, delay, lag, sd
+        # A real value is one number, and a simulated one is an array of runs.
+        self.values: dict[int, Real] = dict(real)
 
     def between(self, first: int, last: int, deciding: int) -> Array:
         """A copy by run and year, with NaN for what is not known when setting ``deciding``."""
-        start = max(first, self.first_year)
-        stop = min(last + 1, deciding - self.delay + 1, self.first_year + len(self.values))
-        rows = slice(start - self.first_year, stop - self.first_year)
-        if (start, stop) == (first, last + 1):
-            return self.values[rows].copy().T
-        seen = np.full((last - first + 1, self.values.shape[1]), np.nan)
-        if start < stop:
-            seen[start - first : stop - first] = self.values[rows]
+        seen = np.empty((max(last - first + 1, 0), self.runs))
+        for year in range(first, last + 1):
+            known = year <= deciding - self.delay
+            seen[year - first] = self.values.get(year, np.nan) if known else np.nan
         return seen.T
 
 

@@ -53,7 +53,7 @@ class _Loop:
         self.years = self.model.years
         self.plans = {fleet: case.plans[fleet] for fleet in self.model.fleets}
         self.truth = self.model.truth(noise.block * BLOCK, self.runs)
-        self.records = Records(self.model, self.runs, self.years[-1], case.sds)
+        self.records = Records(self.model, self.runs, case.sds)
         self.paths: Paths = {}
         self.rates = [
             self._rate(position, plan) for position, plan in enumerate(self.plans.values())
@@ -185,7 +185,7 @@ class _Loop:
         self._path("catch")[step] = season.catch.sum(axis=1)
         for position, fleet in enumerate(self.plans):
             self._path(f"catch.{fleet}")[step] = season.catch[:, position]
-            self.records.catch(fleet, self.years[step])[:] = season.catch[:, position]
+            self.records.catches[fleet].values[self.years[step]] = season.catch[:, position]
         # A fleet at a rate asks for what that rate would take with no harvest limit.
         if any(rate is not None for rate in self.rates) and season.exposure.allowed.min() < 1:
             exploitable = over_ages(self.truth.schedule.selected_weight, season.available)
@@ -231,9 +231,7 @@ class _Loop:
                     *index.timing,
                 )
                 expected = weighted_sum(season.numbers * alive, weights)
-            record = self.records.indices[name]
-            row = record.values[self.years[step] - gauge.lag - record.first_year]
             # A real value that is already in hand stands.
-            if np.isnan(row[0]):
-                row[:] = expected * self.errors[name][step]
-            self._path(f"index.{name}")[step] = row
+            self._path(f"index.{name}")[step] = self.records.indices[name].values.setdefault(
+                self.years[step] - gauge.lag, expected * self.errors[name][step]
+            )

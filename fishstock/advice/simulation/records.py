@@ -20,31 +20,24 @@ def typical_sds(model: OperatingModel) -> dict[str, float]:
 
 
 class Records:
-    """The real data, with room for the years to come. A rule sees them only through ``Known``."""
+    """The real data, and the simulated as they come. A rule sees them only through ``Known``."""
 
-    def __init__(
-        self, model: OperatingModel, runs: int, last_year: int, sds: Mapping[str, float]
-    ) -> None:
-        self.first_year = first = model.stock.years[0]
-        self.catches: dict[str, Record] = {}
+    def __init__(self, model: OperatingModel, runs: int, sds: Mapping[str, float]) -> None:
+        self.first_year = model.stock.years[0]
+        self.catches = {
+            fleet: Record(dict(zip(model.stock.years, catches, strict=True)), runs)
+            for fleet, catches in zip(model.fleets, model.catches.T.tolist(), strict=True)
+        }
         self.indices: dict[str, Record] = {}
-        for position, fleet in enumerate(model.fleets):
-            known = np.full(last_year - first + 1, np.nan)
-            known[: len(model.catches)] = model.catches[:, position]
-            self.catches[fleet] = Record(first, _for_every_run(known, runs))
         for name, gauge in model.gauges.items():
-            years, values = gauge.observed
-            start = min(years[0], model.years[0] - gauge.lag)
-            known = np.full(max(last_year - gauge.lag, years[-1]) - start + 1, np.nan)
-            known[years - start] = values
+            real = dict(zip(*(part.tolist() for part in gauge.observed), strict=True))
             sd = sds.get(name) or typical_sds(model)[name]
-            record = Record(start, _for_every_run(known, runs), gauge.settings.delay, gauge.lag, sd)
-            self.indices[name] = record
+            self.indices[name] = Record(real, runs, gauge.settings.delay, gauge.lag, sd)
         self._memories: dict[str, dict[str, Any]] = {fleet: {} for fleet in model.fleets}
 
     def catch(self, fleet: str, year: int) -> Array:
-        """The row of one year's catches, to read or to write."""
-        return self.catches[fleet].values[year - self.first_year]
+        """One year's catch in every run."""
+        return self.catches[fleet].between(year, year, year + 1)[:, 0]
 
     def decide(
         self,
@@ -84,7 +77,3 @@ class Records:
                 found = "it gave NaN, as when a catch or an index that it uses is missing"
             raise InputError(f"the {rule.kind} rule set no limit for {fleet} in {year}: {found}")
         return limit, known._fell_back
-
-
-def _for_every_run(series: Array, runs: int) -> Array:
-    return np.repeat(series[:, None], runs, axis=1)
