@@ -36,6 +36,11 @@ _GLOSSARY = {
     "shape": ("Shape, n", ""),
     "initial_depletion": ("Biomass in the first year / K", ""),
     "midyear_biomass": ("Mid-year biomass", "biomass"),
+    "sigma_r": ("Recruitment SD, σ_R", ""),
+    "terminal_f": ("Terminal F, fully recruited", "per year"),
+    "sum_of_squares": ("Residual sum of squares", ""),
+    "mean_square_residual": ("Mean square residual", ""),
+    "iterations": ("Iterations", ""),
     "sample_size": ("Sample size of the ages, as weighted", ""),
     "effective_sample_size": ("Effective sample size of the ages", ""),
     "francis_sample_size": ("Francis's sample size of the ages", ""),
@@ -60,6 +65,7 @@ HEADLINE = (
     "intensity_over_msy_final",
     "recruits_final",
     "effective_sample_size",
+    "sigma_r",
 )
 
 

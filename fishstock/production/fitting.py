@@ -69,7 +69,8 @@ def _starts(model: Model, problem: Problem[State]) -> list[Array]:
     return starts
 
 
-def _quantities(model: Model, state: State) -> dict[str, Any]:
+def quantities(model: Model, state: State) -> dict[str, Any]:
+    """Every reported number and series, as functions of the state."""
     curve, biomass = state.curve, state.biomass
     harvest = state.catch / biomass[:-1]
     status, intensity = biomass / curve.biomass_at_msy, harvest / curve.harvest_at_msy
@@ -98,7 +99,7 @@ def _errors(
     model: Model, problem: Problem[State], solution: Solution, state: State
 ) -> dict[str, Array]:
     """Delta-method errors, with the sampling variance of each closed-form estimate added."""
-    derived = problem.derive(lambda traced: _quantities(model, traced))
+    derived = problem.derive(lambda traced: quantities(model, traced))
     errors = derived.standard_errors(problem, solution.x, solution.covariance)
     for index, fitted in zip(model.series, state.indices, strict=True):
         chosen, own = index.settings, {}
@@ -115,7 +116,7 @@ def _errors(
 
 def _result(model: Model, problem: Problem[State], solution: Solution) -> Result:
     stock, state = model.stock, problem.state(solution.x)
-    values, errors = _quantities(model, state), _errors(model, problem, solution, state)
+    values, errors = quantities(model, state), _errors(model, problem, solution, state)
     parameters = intervals.parameter_table(problem, solution)
     scalars = {name: value for name, value in values.items() if np.ndim(value) == 0}
     estimates = intervals.estimate_table(scalars, errors)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fishstock.estimation.posterior import Target
 from fishstock.estimation.result import Result
-from fishstock.production.fitting import _quantities as quantities
+from fishstock.production.fitting import quantities
 from fishstock.production.model import Model, State
 from fishstock.production.settings import Settings
 

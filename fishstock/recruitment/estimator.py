@@ -49,6 +49,12 @@ def estimate(
     )
 
 
+def _keep_better(fits: Fits, other: Fits) -> None:
+    rows = other.sum_of_squares < fits.sum_of_squares
+    for kept, better in zip(fits, other, strict=True):
+        kept[rows] = better[rows]
+
+
 class _Search:
     """x is ln a, the size, γ and ρ, with biomass in units of each row's geometric mean.
 
@@ -75,10 +81,10 @@ class _Search:
         if self.settings.estimator != "least-squares":
             # One badly measured biomass can drag least squares into the basin of a false minimum.
             start = self._start(robust=True)
-            other = self._around(start) if len(start) == 1 else self._minimise(start)
-            rows = other.sum_of_squares < fits.sum_of_squares
-            for kept, better in zip(fits, other, strict=True):
-                kept[rows] = better[rows]
+            _keep_better(fits, self._minimise(start))
+            if len(start) == 1:
+                for spread in (1.0, 0.4):
+                    _keep_better(fits, self._around(fits.x, spread))
         found = self._estimates(fits)
         if self.settings.steepness is None:
             return found
@@ -93,9 +99,9 @@ class _Search:
                 break
         return replace(found, converged=found.converged & ~moving)
 
-    def _around(self, start: Array) -> Fits:
+    def _around(self, start: Array, spread: float) -> Fits:
         """The best of many searches around one start, which a single set of pairs can afford."""
-        slopes, sizes = (np.ravel(part) for part in np.meshgrid(_SHIFTS, _SHIFTS))
+        slopes, sizes = (spread * np.ravel(part) for part in np.meshgrid(_SHIFTS, _SHIFTS))
         starts, many = np.repeat(start, len(sizes), axis=0), copy.copy(self)
         starts[:, 0] += slopes
         starts[:, 1] += start[0, 1] * np.expm1(sizes) if self.name == "ricker" else sizes

@@ -9,6 +9,8 @@ import numpy as np
 from fishstock._arrays import Array
 
 _GRID = np.linspace(-1, 1, 9)
+# A wider grid would step over the narrow minimum beside a steep limb. Refinement can go further.
+_WIDEST = 3.0
 _MOST_REFINEMENTS = 30
 # The vertex of a parabola through points this close is good to about its square.
 _FINEST = 2e-4
@@ -40,7 +42,7 @@ def measurement_errors(
     def cost(w: Array) -> Array:
         return np.fmin(misfit(w) ** 2 + w**2 / ratio, 1e300)
 
-    reach = np.abs(start) * np.sqrt(ratio)
+    reach = np.fmin(np.abs(start) * np.sqrt(ratio), _WIDEST)
     costs = np.stack([cost(point * reach) for point in _GRID])
     w, least = _GRID[np.argmin(costs, axis=0)] * reach, costs.min(axis=0)
     step = reach * (_GRID[1] - _GRID[0]) / 2

@@ -57,6 +57,8 @@ def test_production_from_a_table_saves_and_repeats(cli, tmp_path):
     assert "passed over the column 'remark'" in run.stderr
     assert "one pool of biomass" in next(extra_sections(fishstock.load_result(out))).items[0]
     assert summary(cli("production", out, "--json"))["objective"] == summary(run)["objective"]
+    resampled = summary(cli("production", tmp_path / "stock.csv", "--bootstrap", 3, "--json"))
+    assert resampled["bootstrap"]["replicates"] == 3
     points = summary(cli("refpoints", out, "--json"))
     assert points["estimates"]["msy"] == pytest.approx(summary(run)["estimates"]["msy"])
     assert "no series of recruits" in cli("recruit", out).stderr

@@ -205,7 +205,8 @@ def _risk(
     found, risk = basis.equilibria, settings.risk
     sigma_r, rho = (basis.fit.sigma_r, basis.fit.rho) if basis.fit else (None, 0.0)
     if basis.origin == "own" and isinstance(source, Result):
-        sigma_r = source.settings.to_table()["recruitment"]["sigma_r"]
+        fixed = source.settings.to_table()["recruitment"]["sigma_r"]
+        sigma_r = source.parameters["value"].get("sigma_r", fixed)
     sigma_r = sigma_r if risk.sigma_r is None else risk.sigma_r
     if not risk.runs or sigma_r is None or np.isnan(values["k"]):
         return None
