@@ -72,6 +72,7 @@ def _cut_residuals(
         recruitment["residual_years"] = [first, last]
         return []
     del recruitment["residual_years"]
+    recruitment.pop("sigma_r", None)
     return ["No recruitment residual is left to estimate."]
 
 

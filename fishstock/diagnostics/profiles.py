@@ -17,7 +17,7 @@ from fishstock.estimation.result import Result
 
 NAME = "profile"
 # Terms that hold the model in shape, and so cannot be in conflict with it.
-_PENALTIES = ("catch_shortfall", "unobserved", "recruitment_residuals", "priors")
+_PENALTIES = ("catch_shortfall", "unobserved", "recruitment_residuals", "laplace", "priors")
 _THRESHOLD = (
     f"The objective rises by {CUT:.2f} on both sides, within the bounds, and is nowhere lower. "
     f"A data set that gains over {CUT:.2f} outside that interval is a warning."
@@ -36,8 +36,14 @@ def profile(fit: Result, settings: Settings | None = None) -> Diagnostic:
 def check_names(fit: Result, settings: Settings) -> None:
     """Refuse a parameter that a fit with parameters does not have."""
     for name in settings.profiles:
+        key = ("diagnose", "profiles")
+        if name == "sigma_r" and fit.method == "aspm" and name not in fit.covariance.index:
+            raise InputError(
+                "sigma_r has a profile only when the residuals are integrated out; set "
+                'aspm.recruitment.sigma_r = "estimate"',
+                key,
+            )
         if len(fit.parameters) and name not in fit.parameters.index:
-            key = ("diagnose", "profiles")
             raise InputError(unknown("parameter", name, fit.parameters.index), key)
 
 

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import warnings
-from typing import TypeAlias
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from fishstock.aspm import fitting as aspm
 from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError
 from fishstock.estimation.quantities import label
 from fishstock.estimation.result import Result
 
+Fitter: TypeAlias = Callable[[Stock, Any], Result]
 # A fit that passed its checks, or the reason that there is none.
 Attempt: TypeAlias = Result | str
 
 SERIES = ("ssb", "f", "recruits")
+# The same search and checks as a method's ``fit``, without the errors of what is derived.
+_OUTLINES: dict[Fitter, Fitter] = {aspm.fit: aspm.outline}
 
 
 def attempt(fit: Result, stock: Stock, settings: Schema, *, only: str | None = None) -> Attempt:
@@ -28,7 +33,7 @@ def attempt(fit: Result, stock: Stock, settings: Schema, *, only: str | None = N
     try:
         # The notes would repeat those of the full fit, and failed checks are returned.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            refit = fit.refit(stock, settings)
+            refit = _OUTLINES.get(fit.fitter, fit.fitter)(stock, settings)
     except InputError as error:
         return f"The data left cannot be fitted: {error}."
     if failed := [c for c in refit.checks if not c.passed and only in (None, c.name)]:

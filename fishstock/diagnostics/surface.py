@@ -84,7 +84,7 @@ class Surface:
             else p
             for p in self.problem.parameters
         ]
-        problem = Problem(parameters, self.model, self.problem.data)
+        problem = self.problem.with_parameters(parameters)
         # A value at the very end of its scale, such as a steepness of 1, is infinitely far out.
         problem.lower = np.where(np.isneginf(problem.lower), -_far(problem), problem.lower)
         problem.upper = np.where(np.isposinf(problem.upper), _far(problem), problem.upper)

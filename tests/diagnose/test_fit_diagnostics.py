@@ -110,6 +110,8 @@ def test_a_parameter_fixed_at_the_end_of_its_scale_can_be_profiled(small):
     ends = found.statistics["intervals"]["steepness"]
     assert ends["lower"] < 0.75
     assert ends["best"] < 0.99
+    with pytest.raises(InputError, match="integrated out"):
+        profile(fit, Settings(profiles=("sigma_r",)))
 
 
 def test_reweighted_ages_keep_their_weights(simulated):
