@@ -22,7 +22,7 @@ _MANY_ZEROS = 0.1
 
 
 def checks(data: ModelData, parts: Sequence[Part], index: pd.DataFrame) -> list[Check]:
-    found = [_convergence(parts), _index(index), _sample_size(index)]
+    found = [_convergence(parts), _index(index, parts[-1].response.delta), _sample_size(index)]
     response = parts[-1].response
     if not response.has_dispersion:
         found.append(_dispersion(parts[-1]))
@@ -79,9 +79,7 @@ def notes(data: ModelData, parts: Sequence[Part], index: pd.DataFrame) -> Iterat
 
 def _convergence(parts: Sequence[Part]) -> Check:
     for part in parts:
-        # Where a covariate separates the zeros, the search stops with the odds near 0 or ∞.
-        runaway = part.response.errors == "binomial" and part.count and part.deviance < 1e-4
-        if not part.converged or runaway or not np.isfinite(part.covariance).all():
+        if not part.converged or not np.isfinite(part.covariance).all():
             return Check(
                 "convergence",
                 "fail",
@@ -99,13 +97,15 @@ def _convergence(parts: Sequence[Part]) -> Check:
     return Check("convergence", "pass", "The coefficients converged.")
 
 
-def _index(index: pd.DataFrame) -> Check:
+def _index(index: pd.DataFrame, delta: float) -> Check:
     if lacking := spans(index.index[~np.isfinite(index["index"])]):
+        what = "the prediction less δ" if delta else "the prediction at the reference levels"
+        other = "a delta or Tweedie family" if delta else "--index average"
         return Check(
             "index",
             "fail",
-            f"There is no index for {lacking}, where the prediction less δ is not above zero.",
-            "Use a delta or Tweedie family, or reference levels with better catches.",
+            f"There is no index for {lacking}, where {what} is not above zero.",
+            f"Use {other}, or reference levels with better catches.",
         )
     if vague := spans(index.index[index["relative_se"] > index["relative"]]):
         return Check(

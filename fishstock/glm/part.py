@@ -18,7 +18,10 @@ from fishstock.glm.data import ModelData
 from fishstock.glm.design import Cells, Design, Rows, blocks, cells, rank, variables_of
 from fishstock.glm.formula import Term, Variable
 from fishstock.glm.responses import OF_CATCH, Response
-from fishstock.glm.solver import Observations, Solution, solve
+from fishstock.glm.solver import Observations, Solution, derivatives, solve
+
+# Log odds with a variance above this stopped rising only because their probability rounded to 1.
+_RUNAWAY = 1e8
 
 
 class Pin(NamedTuple):
@@ -85,6 +88,8 @@ class Part:
         else:
             solution = self._solve()
         self.coefficients, self._unscaled, self.converged = solution
+        if errors == "binomial" and self.converged and np.abs(self.mean - 0.5).max() > 0.5 - 1e-12:
+            self.converged = bool(np.abs(self._spread()).max() < _RUNAWAY)
 
     def _solve(self) -> Solution:
         errors, family = self.response.errors, self.response.family()
@@ -170,9 +175,13 @@ class Part:
 
     def leverage(self) -> Array:
         """The diagonal of the hat matrix, by haul."""
+        weights = derivatives(self.response.family(), self.y, self.mean).expected
+        return self._spread()[self.cell] * weights
+
+    def _spread(self) -> Array:
+        """The variance of each cell's linear predictor, before the dispersion scales it."""
         pieces = (self.matrix[rows] for rows in blocks(self.matrix))
-        spread = np.concatenate([b.multiply(b @ self._unscaled).sum(axis=1) for b in pieces])
-        return spread[self.cell] * self.response.family().weights(self.mean)
+        return np.concatenate([b.multiply(b @ self._unscaled).sum(axis=1) for b in pieces])
 
     def predict(self, rows: Rows, count: int) -> Prediction:
         """CPUE, or for presence its probability. δ has yet to be taken off."""

@@ -1,7 +1,8 @@
 """Maximum likelihood for one GLM.
 
-statsmodels fits it whenever the design matrix is small enough to hold densely. A larger one is
-fitted by the same Fisher scoring, with the same statsmodels family, on the sparse X′WX.
+statsmodels fits it whenever the design matrix is small enough to hold densely, and Newton's method
+on the sparse X′WX confirms the answer. Newton's method works alone on a larger design, and where
+statsmodels' Fisher scoring does not settle, as it often does not with a few very large catches.
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ from fishstock.glm.design import gram
 LARGEST_DENSE = 500_000
 _TOLERANCE = 1e-9
 _MOST_STEPS = 100
+_MOST_SCORING_STEPS = 25
 
 
 class Solution(NamedTuple):
@@ -44,13 +46,36 @@ def solve(matrix: sparse.csr_array, seen: Observations, family: Any) -> Solution
         found = None
         if matrix.shape[0] * matrix.shape[1] <= LARGEST_DENSE:
             found = _dense(matrix, seen, family)
-        coefficients, converged = (
-            (found, True) if found is not None else _sparse(matrix, seen, family)
-        )
+        coefficients, converged = _newton(matrix, seen, family, found)
         mean = family.fitted(matrix @ coefficients + seen.offset)
-        return Solution(
-            coefficients, _inverse(gram(matrix, seen.weights * family.weights(mean))), converged
-        )
+        weights = seen.weights * derivatives(family, seen.y, mean).expected
+        return Solution(coefficients, _inverse(gram(matrix, weights)), converged)
+
+
+class Derivatives(NamedTuple):
+    """Of each log-likelihood by its linear predictor: the first, and minus the second."""
+
+    score: Array
+    observed: Array
+    expected: Array
+
+
+def derivatives(family: Any, y: Array, mean: Array) -> Derivatives:
+    """statsmodels' own weights will not serve: they grow without limit for a mean below 2e-16."""
+    from statsmodels.genmod import families
+
+    if isinstance(family, families.Gaussian | families.Binomial):
+        variance = family.variance(mean)
+        return Derivatives(y - mean, variance, variance)
+    # Under a log link, ``ratio`` is μ / V(μ), and ``bend`` is minus its slope on log scales.
+    if isinstance(family, families.NegativeBinomial):
+        ratio = 1 / (1 + family.alpha * mean)
+        bend = 1 - ratio
+    else:
+        bend = family.variance.power - 1
+        ratio = mean**-bend
+    score = (y - mean) * ratio
+    return Derivatives(score, mean * ratio + score * bend, mean * ratio)
 
 
 def _dense(matrix: sparse.csr_array, seen: Observations, family: Any) -> Array | None:
@@ -58,27 +83,33 @@ def _dense(matrix: sparse.csr_array, seen: Observations, family: Any) -> Array |
 
     try:
         model = GLM(seen.y, matrix.toarray(), family, offset=seen.offset, var_weights=seen.weights)
-        result = model.fit(maxiter=_MOST_STEPS, scale=1.0, tol=_TOLERANCE, tol_criterion="params")
+        result = model.fit(
+            maxiter=_MOST_SCORING_STEPS, scale=1.0, tol=_TOLERANCE, tol_criterion="params"
+        )
     except (ValueError, np.linalg.LinAlgError):
         return None
     return result.params if result.converged and np.isfinite(result.params).all() else None
 
 
-def _sparse(matrix: sparse.csr_array, seen: Observations, family: Any) -> tuple[Array, bool]:
-    """Fisher scoring from the overall mean. A step that raises the deviance is halved."""
+def _newton(
+    matrix: sparse.csr_array, seen: Observations, family: Any, coefficients: Array | None
+) -> tuple[Array, bool]:
+    """From these coefficients, or else the overall mean. A step that raises the deviance is halved."""
     y, weights, offset = seen
 
     def evaluate(coefficients: Array) -> tuple[Array, float]:
         mean = family.fitted(matrix @ coefficients + offset)
         return mean, family.deviance(y, mean, weights)
 
-    coefficients = np.zeros(matrix.shape[1])
-    coefficients[0] = family.link(np.average(y / np.exp(offset), weights=weights * np.exp(offset)))
+    if coefficients is None:
+        coefficients = np.zeros(matrix.shape[1])
+        coefficients[0] = family.link(
+            np.average(y / np.exp(offset), weights=weights * np.exp(offset))
+        )
     mean, deviance = evaluate(coefficients)
     for _ in range(_MOST_STEPS):
-        working = weights * family.weights(mean)
-        score = matrix.T @ (working * family.link.deriv(mean) * (y - mean))
-        step = _inverse(gram(matrix, working)) @ score
+        score, curvature, _ = derivatives(family, y, mean)
+        step = _inverse(gram(matrix, weights * curvature)) @ (matrix.T @ (weights * score))
         if not np.isfinite(step).all():
             break
         if np.abs(matrix @ step).max() < _TOLERANCE:

@@ -60,8 +60,13 @@ def test_the_commonest_level_is_not_the_reference_if_it_caught_nothing(family):
     assert "No haul caught anything in area = north" in " ".join(result.notes)
 
 
-def test_a_covariate_that_separates_the_zeros_fails_the_fit():
-    hauls = HAULS.assign(catch=(HAULS["catch"] + 1) * (HAULS["depth"] > 80))
+@pytest.mark.parametrize("mixed", [False, True])
+def test_a_covariate_that_separates_the_zeros_fails_the_fit(mixed):
+    deep = HAULS["depth"] > 80
+    hauls = HAULS.assign(catch=(HAULS["catch"] + 1) * deep)
+    if mixed:
+        # The shallow hauls have both zeros and catches, but all lie at one depth.
+        hauls = HAULS.assign(catch=HAULS["catch"] + deep, depth=HAULS["depth"] // 80)
     with pytest.warns(ConvergenceWarning, match="no finite best fit"):
         assert not fit(hauls, family="delta-gamma", covariates="depth").converged
 

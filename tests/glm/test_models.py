@@ -180,3 +180,37 @@ def test_a_factor_that_explains_only_what_chance_would_is_not_selected():
     trials = fit(hauls, factors="vessel", selection={"by": "deviance"}).selection.set_index("term")
     assert trials.loc["vessel", "gain"] > 0.01
     assert trials.loc["vessel", "outcome"] == "within chance"
+
+
+@pytest.mark.parametrize("largest_dense", [solver.LARGEST_DENSE, 0])
+@pytest.mark.parametrize(
+    ("settings", "variance"),
+    [
+        ({"family": "tweedie", "power": 1.8}, lambda mean: mean**1.8),
+        ({"family": "negative-binomial", "size": 0.2}, lambda mean: mean + mean**2 / 0.2),
+        ({"family": "gamma", "keep": "catch > 0"}, lambda mean: mean**2),
+    ],
+)
+def test_a_few_huge_catches_do_not_stop_a_fit(settings, variance, largest_dense, monkeypatch):
+    monkeypatch.setattr(solver, "LARGEST_DENSE", largest_dense)
+    hauls = logbook(150)
+    hauls["catch"] *= np.random.default_rng(1).lognormal(0, 2.5, 150)
+    result = fit(hauls, formula="year + area + poly(depth, 3)", **settings)
+    assert result.converged
+    y, mean = (result.residuals()[name] for name in ("observed", "fitted"))
+    scores, depth = (y - mean) * mean / variance(mean), hauls["depth"][y.index] / 200
+    assert_allclose(scores.groupby(hauls["year"]).sum(), 0, atol=1e-7)
+    assert_allclose([scores @ depth**power for power in (1, 2, 3)], 0, atol=1e-7)
+
+
+def test_hauls_far_outside_the_range_of_the_fish_change_nothing():
+    random = np.random.default_rng(1)
+    depth = random.uniform(20, 600, 600)
+    mean = 20 * HAULS["effort"] * np.exp(-(((depth - 100) / 40) ** 2))
+    hauls = HAULS.assign(depth=depth, catch=random.poisson(mean))
+    model = {"formula": "year + poly(depth, 2)", "family": "poisson", "reference": {"depth": 100}}
+    everywhere, inshore = fit(hauls, **model), fit(hauls.query("depth < 300"), **model)
+    assert everywhere.converged
+    columns = ["index", "index_se"]
+    assert_allclose(everywhere.timeseries[columns], inshore.timeseries[columns], rtol=1e-6)
+    assert everywhere.residuals()["leverage"].sum() == pytest.approx(6)
