@@ -37,14 +37,14 @@ class Cleaning:
         self._steps: list[tuple[str, Array]] = []
         self.kept = np.ones(len(columns.rows), dtype=bool)
         self.notes: list[str] = []
+        for key, name in [("catch", settings.catch), *(("effort", e) for e in settings.effort)]:
+            try:
+                columns.get(name)
+            except InputError as error:
+                advice = f"name the {key} with --{key}; if the catch is a rate, give --no-effort"
+                raise InputError(f"{error.cause} ({advice})", (key,)) from None
         with within("catch"):
             self._catch = columns.numbers(settings.catch)
-        try:
-            for name in settings.effort:
-                columns.get(name)
-        except InputError as error:
-            advice = "name the effort with --effort, or give --no-effort if the catch is a rate"
-            raise InputError(f"{error.cause} ({advice})", ("effort",)) from None
         for position, rule in enumerate(settings.keep):
             with within("keep", position):
                 self._remove(f"not {rule.strip()}", self._breaks(rule))

@@ -11,11 +11,11 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.errors import InputError, Key, spans, unknown, within
-from fishstock.glm import formula
+from fishstock.glm import doubts, formula
 from fishstock.glm.cleaning import Cleaning
 from fishstock.glm.design import variables_of
 from fishstock.glm.formula import Term, Variable, distinct, has_term, margins, term_name
-from fishstock.glm.hauls import Columns, Hauls, listed, plain
+from fishstock.glm.hauls import Columns, Hauls, plain
 from fishstock.glm.settings import Settings
 from fishstock.glm.variables import Covariate, Factor, covariate, factor
 
@@ -56,6 +56,8 @@ class ModelData:
         if not self.catch.any():
             raise InputError("every catch is zero", ("catch",))
         self._check_years(years, used)
+        self.notes += doubts.of_selection(settings.selection, bool(self.candidates))
+        self.notes += doubts.of_response(self._columns, settings, self.cpue, used)
         self.encodings: dict[Variable, Factor | Covariate] = {}
         self.rows: dict[Variable, Array] = {}
         for variable in variables:
@@ -186,18 +188,14 @@ class ModelData:
         with within(*(("bins", name) if bins else self.key)):
             if variable.form == "factor":
                 coding, values = factor(variable, self._columns, used, bins)
-                spellings = Counter(map(str.casefold, coding.levels))
-                if alike := [level for level in coding.levels if spellings[level.casefold()] > 1]:
-                    self.notes.append(
-                        f"'{variable}' has levels that differ only in case: {listed(alike)}."
-                    )
             else:
                 coding, values = covariate(variable, self._columns, used)
-                if variable in self._guessed and not (values % 1).any() and np.ptp(values) < 24:
-                    self.notes.append(
-                        f"'{variable}' holds numbers, so it is fitted as a straight line; for one "
-                        f"effect for each value, write factor({variable})."
-                    )
+        if isinstance(coding, Factor):
+            self.notes += doubts.of_levels(coding)
+        elif variable in self._guessed:
+            self.notes += doubts.of_straight_line(variable, values)
+        if bins or variable.form != "factor":
+            self.notes += doubts.of_codes(self._columns, self._source(variable), used)
         self.encodings[variable], self.rows[variable] = coding, values
 
     def _usual(self, variable: Variable) -> Any:

@@ -16,6 +16,8 @@ from fishstock.errors import InputError, unknown
 
 # The parts of a date that stand in for columns which the table lacks.
 _CALENDAR = ("year", "month", "hour")
+# What other programs write for a missing value.
+MISSING_CODES = (-9, -99, -999, -9999)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

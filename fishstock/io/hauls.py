@@ -16,7 +16,7 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.glm.hauls import Hauls, plain
 from fishstock.io import dates
-from fishstock.io.long_table import read_long_table
+from fishstock.io.long_table import RECTANGLE, read_long_table
 from fishstock.io.numbers import MISSING, parse_number
 
 # How many of a column's different values decide what it holds.
@@ -83,6 +83,8 @@ class _Column:
         def is_mostly(test: Callable[[str], Any]) -> bool:
             return sum(n for cell, n in sample if test(cell)) >= sum(n for _, n in sample) / 2
 
+        if all(RECTANGLE.fullmatch(cell) for cell, _ in sample) and sample:
+            return pd.Categorical(cells)[codes]
         if is_mostly(lambda cell: dates.date_fields(dates.split_stamp(cell)[0])) and sample:
             if (seconds := self._parsed(cells, codes, self._date_parser(cells))) is not None:
                 return pd.to_datetime(np.round(seconds), unit="s").to_numpy()

@@ -29,6 +29,8 @@ _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|mean|average)\b.{0,12}", re.IG
 # A line that may be blank or a total.
 _IRREGULAR = re.compile(rb"\n[^\w\n]*+(?:\n|(?i:grand|sub|total|sum|mean|average))")
 _SEPARATOR = "\x1f"
+# An ICES rectangle such as 37E4, which would otherwise be read as 370000.
+RECTANGLE = re.compile(r"\d\d[A-M]\d")
 
 
 class LongTable(NamedTuple):
@@ -72,7 +74,8 @@ def read_long_table(path: Path, sheet: str | None = None) -> LongTable:
         raise InputError("has no rows below its heading", origin=str(path))
     del lines, rows
     mark = decimal_mark((cell for row in sample for cell in row.cells), delimiter)
-    table = _split(content, separator, len(heading.cells), mark)
+    labels = {i for row in sample for i, cell in enumerate(row.cells) if RECTANGLE.fullmatch(cell)}
+    table = _split(content, separator, len(heading.cells), mark, labels)
     table.index = pd.Index(numbers, name="line")
     return LongTable(_named(table, heading, path, notes.append), mark, notes)
 
@@ -151,7 +154,9 @@ def _body(
             yield row if len(cells) == full else Row(row.line, (cells + [""] * full)[:full])
 
 
-def _split(content: bytes, separator: str, width: int, mark: str | None) -> pd.DataFrame:
+def _split(
+    content: bytes, separator: str, width: int, mark: str | None, labels: set[int]
+) -> pd.DataFrame:
     def read(text: Iterable[int], columns: list[int] | None = None) -> pd.DataFrame:
         return pd.read_csv(
             io.BytesIO(content),
@@ -169,7 +174,7 @@ def _split(content: bytes, separator: str, width: int, mark: str | None) -> pd.D
 
     with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
         # Without a known decimal mark, 1.234 must be looked at by parse_number.
-        table = read(() if mark else range(width))
+        table = read(labels if mark else range(width))
     again = [i for i in range(width) if _is_misread(table[i])]
     if again:
         table[again] = read(again, again)

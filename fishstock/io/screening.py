@@ -15,7 +15,7 @@ import tomli_w
 from fishstock._version import __version__
 from fishstock.errors import InputError, spans, unknown
 from fishstock.estimation.result import Result
-from fishstock.glm.hauls import Columns
+from fishstock.glm.hauls import MISSING_CODES, Columns
 from fishstock.io.hauls import read_hauls
 from fishstock.io.layers import Layers
 from fishstock.io.project import INPUTS, Project, find_project
@@ -27,7 +27,6 @@ from fishstock.screening.series import Yearly
 
 FORMAT = 1
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
-_MISSING_CODES = (-9, -99, -999, -9999)
 _TABLES = ("correlations", "periodograms", "coherency", "cohorts")
 _SERIES, _SETTINGS = f"{INPUTS}/series.csv", f"{INPUTS}/screen.toml"
 
@@ -97,7 +96,7 @@ class Catalogue:
         for row in np.flatnonzero(pd.Index(years).duplicated())[:1]:
             raise columns.error(row, "year", f"{years[row]:.0f} is on an earlier line too")
         self.notes += table.notes
-        if coded := spans(years[np.isin(values, _MISSING_CODES)]):
+        if coded := spans(years[np.isin(values, MISSING_CODES)]):
             self.notes.append(f"'{name}': took {coded} as data; a missing value must be blank.")
         return pd.Series(values, pd.Index(years.astype(int), name="year"), name=name)
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from fishstock import ConvergenceWarning, InputError
+from fishstock import ConvergenceWarning, InputError, glm
 from fishstock.glm.formula import parse, term_name
 from tests.glm.samples import fit, logbook
 
@@ -225,3 +225,29 @@ def test_any_text_is_a_formula_or_an_input_error(text):
     except InputError:
         return
     assert len({frozenset(term) for term in terms}) == len(terms)
+
+
+@pytest.mark.parametrize(
+    ("columns", "settings", "note"),
+    [
+        ({"boat": [77, 250, 3012] * 200}, {"formula": "year + boat"}, "write factor(boat)"),
+        ({"depth": [-999, 40, 90] * 200}, {"covariates": "depth"}, "-999 in 'depth'"),
+        (
+            {"depth": [-99, 40, 90] * 200},
+            {"factors": "depth", "bins": {"depth": {"edges": [50]}}},
+            "-99 in 'depth' as a measurement, in 200 haul(s)",
+        ),
+        ({"cpue": HAULS["depth"]}, {"formula": "cpue ~ year"}, "'cpue' differs from the catch"),
+        ({}, {"selection": {"candidates": "area"}}, "were not tried"),
+        ({}, {"selection": {"by": "aic"}}, "no term to try"),
+        ({"area": ["east", "East"] * 300}, {"factors": "area"}, "differ only in case"),
+    ],
+)
+def test_what_is_probably_a_mistake_is_pointed_out(columns, settings, note):
+    assert note in " ".join(glm.validate(HAULS.assign(**columns), glm.Settings.parse(settings)))
+
+
+def test_ordinary_columns_raise_no_doubt():
+    hauls = HAULS.assign(depth=HAULS["depth"].round(), anomaly=np.arange(600) % 200 - 100)
+    hauls["cpue"] = (60 * hauls["catch"] / hauls["effort"]).round()
+    assert glm.validate(hauls, glm.Settings(formula="cpue ~ year + depth + anomaly")) == []

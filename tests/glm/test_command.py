@@ -93,6 +93,11 @@ def test_flags_replace_the_terms_of_a_project_and_add_to_its_rules(cli):
     assert {"not speed < 40", "not year < 2013"} < found["hauls"]["removed"].keys()
 
 
+def test_candidates_on_the_command_line_do_not_force_the_projects_terms_in(cli):
+    run = cli("glm", NAME, "--candidates", "month,moon", "--json")
+    assert json.loads(run.stdout)["terms"] == ["year", "month"]
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -114,3 +114,10 @@ def test_a_workbook_is_read_like_text(tmp_path):
         read_hauls(tmp_path / "log.xlsx")
     table = read_hauls(tmp_path / "log.xlsx", sheet="Sheet").table
     assert table.loc[2].tolist() == [pd.Timestamp("2003-08-02"), 14.5, 1.234]
+
+
+@pytest.mark.parametrize("effort", ["2", "1.5"])
+def test_ices_rectangles_are_labels_and_not_powers_of_ten(read, effort):
+    table = read(f"rectangle,catch,effort\n30E5,1E2,{effort}\n03E6,2.5e1,1\n").table
+    assert table["rectangle"].tolist() == ["30E5", "03E6"]
+    assert table["catch"].tolist() == [100, 25]

@@ -66,7 +66,7 @@ def command(
         Text, _option("--select", "BY", "Forward selection by deviance or aic, or none.")
     ] = None,
     candidates: Annotated[
-        Texts, _option("--candidates", "TERMS", "Terms for selection to try. Default: the model's.")
+        Texts, _option("--candidates", "TERMS", "Terms to try on top of the year and --factors.")
     ] = None,
     reference: Annotated[
         Texts, _option("--reference", "TERM=LEVEL", "A reference level. Default: the commonest.")
@@ -124,7 +124,7 @@ def command(
     flags |= {f"--bin {text}": ("glm.bins", _bins(text)) for text in bins or ()}
     flags |= {f"--reference {t}": ("glm.reference", _reference(t)) for t in reference or ()}
     changes = overrides(assignments, flags)
-    if formula or factors or covariates:
+    if formula or factors or covariates or candidates:
         # Terms given here are the whole model, in place of the file's and its selection.
         blank = {"formula": "", "factors": [], "covariates": []}
         unselected = {"by": "none", "candidates": []}
