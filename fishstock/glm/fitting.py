@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from fishstock.errors import InputError, within
-from fishstock.estimation.result import ConvergenceWarning, DataWarning
+from fishstock.estimation.analysis import announce
 from fishstock.glm import checks, tables
 from fishstock.glm.confounding import confounding
 from fishstock.glm.data import ModelData
@@ -52,6 +51,7 @@ def fit(hauls: Hauls | pd.DataFrame, settings: Settings | None = None) -> Standa
     variables = parts[0].design.variables
     levels = {v: data.factor(v).levels for v in variables if v.form == "factor"}
     result = Standardisation(
+        title=hauls.name,
         hauls=hauls,
         settings=settings,
         timeseries=index,
@@ -72,11 +72,7 @@ def fit(hauls: Hauls | pd.DataFrame, settings: Settings | None = None) -> Standa
         notes=tuple(notes),
         _parts=tuple(parts),
     )
-    for note in result.notes:
-        warnings.warn(note, DataWarning, stacklevel=2)
-    for check in (check for check in result.checks if not check.passed):
-        warnings.warn(f"{check.message} {check.remedy}", ConvergenceWarning, stacklevel=2)
-    return result
+    return announce(result)
 
 
 def prepare(hauls: Hauls | pd.DataFrame, settings: Settings) -> ModelData:

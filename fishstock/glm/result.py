@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fishstock.data.frozen import Frozen
 from fishstock.data.index import Index
 from fishstock.errors import InputError, spans
-from fishstock.estimation.checks import Check, Status
+from fishstock.estimation.analysis import Analysis
 from fishstock.estimation.quantities import number
-from fishstock.estimation.summary import check_lines
 from fishstock.glm import tables
 from fishstock.glm.formula import term_name
 from fishstock.glm.hauls import Columns, Hauls
@@ -25,7 +22,7 @@ from fishstock.glm.settings import Settings
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Standardisation(Frozen):
+class Standardisation(Analysis):
     """A standardised CPUE series, with the model behind it. Intervals are 95%.
 
     Attributes:
@@ -57,14 +54,42 @@ class Standardisation(Frozen):
     removed: pd.DataFrame
     selection: pd.DataFrame
     comparison: pd.DataFrame
-    checks: tuple[Check, ...]
-    notes: tuple[str, ...]
     _parts: tuple[Part, ...]
 
     @property
-    def converged(self) -> bool:
-        """Whether no check failed."""
-        return all(check.passed for check in self.checks)
+    def subtitle(self) -> str:
+        return f"Model: {' + '.join(self.terms)}; {_family(self)}"
+
+    @property
+    def verdict(self) -> str:
+        """One sentence on whether the index can be used."""
+        names = ", ".join(check.name for check in self.checks if check.status == self.status)
+        return {
+            "fail": f"NOT CONVERGED: do not use this index. Failed checks: {names}.",
+            "warn": f"Converged, with warnings: {names}.",
+            "pass": "Converged, and passed every check.",
+        }[self.status]
+
+    def readable(self) -> dict[str, pd.DataFrame]:
+        """The yearly table as text, under a caption that says what kind of index it is."""
+        return {_kind(self): _yearly(self)}
+
+    def remarks(self) -> list[str]:
+        """The hauls used, the deviance explained and what selection left out."""
+        explained = " and ".join(
+            f"{share:.1%}" + f" ({part})" * (len(self.fits) > 1)
+            for part, share in self.fits["explained"].dropna().items()
+        )
+        used = self.timeseries["hauls"].sum()
+        text = (
+            f"{used:,} of {used + len(self.removed):,} hauls, {spans(self.timeseries.index)}; "
+            f"deviance explained {explained}."
+        )
+        if len(self.selection):
+            left = [t for t in self.selection["term"][1:].unique() if t not in self.terms]
+            by = self.settings.selection.by.replace("aic", "AIC")
+            text += f" Selection by {by} left out {', '.join(left) or 'nothing'}."
+        return [text]
 
     def to_index(self, *, fleet: str | None = None) -> Index:
         """The relative index with its CVs, for ``Stock.indices``."""
@@ -115,30 +140,6 @@ class Standardisation(Frozen):
         cpue = np.maximum(np.prod(means, axis=0) - first.response.delta, 0)
         return pd.Series(cpue, columns.rows, name="cpue")
 
-    def __repr__(self) -> str:
-        return as_text(self)
-
-    def _repr_html_(self) -> str:
-        lines = [*description(self), verdict(self), *check_lines(self.checks), *self.notes]
-        text, table = "<br>".join(map(html.escape, lines)), readable(self).to_html(border=0)
-        return f"<div><strong>{html.escape(self.hauls.name)}</strong><p>{text}</p>{table}</div>"
-
-
-def verdict(result: Standardisation) -> str:
-    """One sentence on whether the index can be used."""
-    worst = status(result)
-    names = ", ".join(check.name for check in result.checks if check.status == worst)
-    return {
-        "fail": f"NOT CONVERGED: do not use this index. Failed checks: {names}.",
-        "warn": f"Converged, with warnings: {names}.",
-        "pass": "Converged, and passed every check.",
-    }[worst]
-
-
-def status(result: Standardisation) -> Status:
-    """The worst among the checks."""
-    return max((check.status for check in result.checks), key=get_args(Status).index)
-
 
 def model_name(settings: Settings) -> str:
     if settings.family != "lognormal":
@@ -148,31 +149,23 @@ def model_name(settings: Settings) -> str:
     return f"lognormal, θ = {settings.theta:g}"
 
 
-def description(result: Standardisation) -> list[str]:
-    """The model, the data and the kind of index, in a line each."""
-    table, settings = result.timeseries, result.settings
-    constants = "".join(f", {name} = {value:.4g}" for name, value in result.constants.items())
-    constants = "" if "δ" in model_name(settings) else constants.replace("delta", "δ")
-    explained = " and ".join(
-        f"{share:.1%}" + f" ({part})" * (len(result.fits) > 1)
-        for part, share in result.fits["explained"].dropna().items()
-    )
-    used = table["hauls"].sum()
+def _family(result: Standardisation) -> str:
+    name = model_name(result.settings)
+    constants = "".join(f", {key} = {value:.4g}" for key, value in result.constants.items())
+    return name if "δ" in name else name + constants.replace("delta", "δ")
+
+
+def _kind(result: Standardisation) -> str:
+    if result.settings.index == "average":
+        return "Index averaged over the covariates"
     levels = [
         f"{name} = {number(level) if isinstance(level, float) else level}"
         for name, level in list(result.reference.items())[1:]
     ]
-    where = f"at {', '.join(levels)}" if levels else "of the year alone"
-    return [
-        f"Model: {' + '.join(result.terms)}; {model_name(settings)}{constants}",
-        f"{used:,} of {used + len(result.removed):,} hauls, {spans(table.index)}; deviance "
-        f"explained {explained}",
-        f"Index {where if settings.index == 'reference' else 'averaged over the covariates'}",
-    ]
+    return f"Index at {', '.join(levels)}" if levels else "Index of the year alone"
 
 
-def readable(result: Standardisation) -> pd.DataFrame:
-    """The yearly table as text."""
+def _yearly(result: Standardisation) -> pd.DataFrame:
     table = result.timeseries
     columns = {
         "Hauls": table["hauls"].map("{:,}".format),
@@ -183,17 +176,3 @@ def readable(result: Standardisation) -> pd.DataFrame:
     columns |= {text: table[name].map(number) for name, text in shown.items() if name in table}
     columns["CV"] = (table["relative_se"] / table["relative"]).map(lambda cv: number(cv, 2))
     return pd.DataFrame(columns).rename_axis("Year")
-
-
-def as_text(result: Standardisation, *, checks: bool = True) -> str:
-    """The summary that a terminal shows; without ``checks`` it only names those that failed."""
-    lines = [result.hauls.name, *description(result), verdict(result)]
-    lines += check_lines(result.checks) if checks else []
-    trials = result.selection
-    if len(trials):
-        left = [t for t in trials["term"][1:].unique() if t not in result.terms]
-        by = result.settings.selection.by.replace("aic", "AIC")
-        lines.insert(2, f"Selected by {by}; left out: {', '.join(left) or 'nothing'}")
-    return "\n".join(
-        [*lines, "", readable(result).reset_index().to_string(index=False, col_space=7)]
-    )

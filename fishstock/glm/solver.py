@@ -94,7 +94,7 @@ def _dense(matrix: sparse.csr_array, seen: Observations, family: Any) -> Array |
 def _newton(
     matrix: sparse.csr_array, seen: Observations, family: Any, coefficients: Array | None
 ) -> tuple[Array, bool]:
-    """From these coefficients, or else the overall mean. A step that raises the deviance is halved."""
+    """From these coefficients or the overall mean. A step that raises the deviance is halved."""
     y, weights, offset = seen
 
     def evaluate(coefficients: Array) -> tuple[Array, float]:

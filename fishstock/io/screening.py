@@ -16,6 +16,8 @@ from fishstock._version import __version__
 from fishstock.errors import InputError, spans, unknown
 from fishstock.estimation.result import Result
 from fishstock.glm.hauls import MISSING_CODES, Columns
+from fishstock.io.datasets import HAULS_FILE
+from fishstock.io.haul_results import INDEX
 from fishstock.io.hauls import read_hauls
 from fishstock.io.layers import Layers
 from fishstock.io.project import INPUTS, Project, find_project
@@ -34,7 +36,8 @@ _SERIES, _SETTINGS = f"{INPUTS}/series.csv", f"{INPUTS}/screen.toml"
 class Catalogue:
     """The yearly series that a source offers, by name.
 
-    A table offers its columns. A stock offers its indices and the time series of its fit.
+    A table offers its columns. A stock offers its indices, each age of an index at age as
+    ``NAME.AGE``, and the time series of its fit. A saved standardisation offers its index.
     ``FILE:COLUMN`` reaches any table, here or beside the source.
 
     Attributes:
@@ -56,6 +59,8 @@ class Catalogue:
             saved = Layers(Document(self._path / _SETTINGS), (), ()).content
             self.settings, self.names = saved.get("screen", {}), saved.get("series", {})
             self._path /= _SERIES
+        elif (self._path / INDEX).is_file() and (self._path / INPUTS / HAULS_FILE).is_file():
+            self._path /= INDEX
         elif self._path.suffix.lower() not in _TABLE_SUFFIXES:
             self._project = Project(find_project(source), variants)
         if self._project is None and (variants or method):
@@ -66,11 +71,13 @@ class Catalogue:
         return self._project.stock.source if self._project else ""
 
     def series(self, name: str | None) -> Yearly:
-        """Without a name, a table's only column."""
+        """Without the name of a column, a table's only one, or its ``values``."""
         file, _, column = (name or "").rpartition(":")
+        if Path(name or "").suffix.lower() in _TABLE_SUFFIXES:
+            file, column = name or "", ""
         beside = (self._project.path if self._project else self._path).parent / file
         if Path(file).suffix.lower() in _TABLE_SUFFIXES:
-            found = self._column(Path(file) if Path(file).exists() else beside, column)
+            found = self._column(Path(file) if Path(file).exists() else beside, column or None)
         elif self._project is None:
             found = self._column(self._path, name)
         else:
@@ -83,8 +90,12 @@ class Catalogue:
         table = read_hauls(path)
         columns = Columns(table)
         others = [str(heading) for heading in table.table if heading != columns.find("year")]
+        if name is None and "values" in others:
+            name = "values"
         if name is None and len(others) != 1:
-            cause = f"name the candidate with --index; choose from {', '.join(others)}"
+            cause = (
+                f"name a column, with --index or as FILE:COLUMN; choose from {', '.join(others)}"
+            )
             raise InputError(cause, origin=str(path))
         name = name or others[0]
         try:
@@ -101,13 +112,17 @@ class Catalogue:
         return pd.Series(values, pd.Index(years.astype(int), name="year"), name=name)
 
     def _from_stock(self, project: Project, name: str | None) -> Yearly:
-        indices = project.stock.indices
+        stock = project.stock
+        indices = {key: (key, index.values) for key, index in stock.indices.items()}
+        for key, at_age in stock.age_indices.items():
+            rates = at_age.values
+            rates = rates if at_age.effort is None else rates.div(at_age.effort, axis=0)
+            indices |= {f"{key}.{age}": (key, rates[age]) for age in rates}
         if name is None:
-            raise InputError(
-                f"name the candidate with --index; the indices are {', '.join(indices)}"
-            )
+            choice = ", ".join(indices) or "no index of its own, so give FILE:COLUMN"
+            raise InputError(f"name the candidate with --index; the stock has {choice}")
         if name in indices:
-            return indices[name].values
+            return indices[name][1]
         fit = self._fit
         estimated = [c for c in fit.timeseries if not str(c).endswith(("_se", "_lower", "_upper"))]
         if name not in estimated:
@@ -117,11 +132,13 @@ class Catalogue:
         self.notes.append(
             f"'{name}' comes from the {fit.method} fit; its error is not allowed for."
         )
-        fitted = set(fit.tables["index_fits"]["index"] if "index_fits" in fit.tables else ())
+        fitted = {
+            key for table in fit.tables.values() if "index" in table for key in table["index"]
+        }
         self.notes += [
             f"The fit used the index '{key}', so their agreement is partly circular."
-            for key, index in indices.items()
-            if key in fitted and any(index.values.equals(taken) for taken in self._taken)
+            for key, values in indices.values()
+            if key in fitted and any(values.dropna().equals(taken) for taken in self._taken)
         ]
         return fit.timeseries[name]
 
@@ -144,6 +161,7 @@ def summary(result: Screening) -> dict[str, Any]:
         "version": __version__,
         "method": "screen",
         **result.names,
+        "linked": result.linked,
         "verdict": result.verdict,
         "converged": True,
         "checks": [{**asdict(check), "passed": check.passed} for check in result.checks],

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fishstock.estimation.quantities import number
-from fishstock.glm.result import Standardisation, description, readable, status, verdict
+from fishstock.glm.result import Standardisation
 from fishstock.io.tables import csv_text
 from fishstock.plots import cpue as plots
 from fishstock.report.page import Page, Picture, Section, Table
@@ -22,8 +22,8 @@ def report_files(result: Standardisation) -> dict[str, str | bytes]:
     page = Page(
         f"{result.hauls.name}: standardised CPUE",
         result.hauls.description,
-        verdict(result),
-        status(result),
+        result.verdict,
+        result.status,
         [
             Section("Index", _index(result)),
             Section("Checks", [result.checks, *result.notes]),
@@ -42,11 +42,12 @@ def report_files(result: Standardisation) -> dict[str, str | bytes]:
 
 def _index(result: Standardisation) -> list[Any]:
     unit = f", in {result.hauls.unit}" if result.hauls.unit else ""
+    [(kind, table)] = result.readable().items()
     items: list[Any] = [
-        ". ".join(description(result)) + ".",
+        " ".join([f"{result.subtitle}. {kind}.", *result.remarks()]),
         Picture("index", plots.index(result), "The standardised index and nominal (mean) CPUE."),
         Table(
-            readable(result),
+            table,
             f"Nominal CPUE and the index{unit}. Relative is the index over its mean. It and its "
             "CV are in index.csv, and measure sampling error only.",
         ),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fishstock.plots import screening as plots
 from fishstock.report.page import Page, Picture, Section, Table
-from fishstock.screening.result import Screening, readable
+from fishstock.screening.result import Screening
 
 _FIGURES = {
     "correlations": (
@@ -37,28 +37,20 @@ _TABLES = {
 
 
 def screening_page(result: Screening, credit: str = "") -> Page:
-    tables, settings = readable(result), result.settings
-    changes = {
-        "corrected for seabird numbers": settings.candidate_birds or settings.target_birds,
-        "logged": settings.log,
-        "detrended": settings.detrend,
-    }
-    made = ", ".join(name for name, done in changes.items() if done)
-    caption = f"The series{f' ({made})' if made else ''}."
+    tables = result.readable()
     sections = [
-        Section("Series", [Picture("series", plots.series(result), caption)]),
+        Section("Series", [Picture("series", plots.series(result), "The series as analysed.")]),
         Section("Checks", [*([result.checks] if result.checks else []), *result.notes]),
     ]
     for name, (draw, title, caption) in _FIGURES.items():
         if not getattr(result, name).empty:
             table = [Table(tables[title], _TABLES[title])] if title in tables else []
             sections.append(Section(title, [Picture(name, draw(result), caption), *table]))
-    is_clean = all(check.status == "pass" for check in result.checks)
     return Page(
         result.title,
-        "Screening of a candidate index",
+        result.subtitle,
         result.verdict,
-        "pass" if is_clean and not result.verdict.startswith("No") else "warn",
+        "warn" if result.linked is False else result.status,
         sections,
         credit,
     )

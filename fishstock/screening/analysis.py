@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from itertools import combinations_with_replacement
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fishstock.errors import InputError, spans, within
-from fishstock.estimation.result import DataWarning
+from fishstock.estimation.analysis import announce
 from fishstock.screening import findings, spectra
 from fishstock.screening.correlation import (
     FEWEST_PAIRS,
@@ -50,11 +49,8 @@ def screen(
     odd = outliers(series["candidate"], settings.outlier_sd)
     periodograms = _periodograms(series, settings, notes)
     correlations = coherency = cohorts = pd.DataFrame()
-    lag, verdict, checks = (
-        None,
-        findings.cycles(periodograms),
-        list(findings.red_noise(series, periodograms)),
-    )
+    lag, linked, finding = None, None, findings.cycles(periodograms)
+    checks = list(findings.red_noise(series, periodograms))
     if target is not None:
         lags = range(settings.lags[0], settings.lags[1] + 1)
         correlations = lagged_correlation(
@@ -63,20 +59,20 @@ def screen(
         if correlations["r"].isna().all():
             raise InputError(_no_overlap(series))
         lag = lags[int(correlations["r"].argmax())]
-        verdict, found = findings.judge(correlations, lag, odd)
+        linked, finding, found = findings.judge(correlations, lag, odd)
         checks = [*found, *findings.target_outliers(series, lag, settings), *checks]
         coherency = _coherency(series, settings, notes)
         if settings.cohorts:
             cohorts, series["predicted"] = _cohorts(
                 corrected["candidate"], series["target"], settings.cohorts, settings
             )
-            verdict += findings.through_cohorts(cohorts)
+            finding += findings.through_cohorts(cohorts)
     elif periodograms.empty:
         raise InputError(f"{notes[-1]} Name a series to correlate it with (--against)")
-    for note in notes:
-        warnings.warn(note, DataWarning, stacklevel=2)
-    return Screening(
-        names={role: str(values.name) for role, values in given.items()},
+    names = {role: str(values.name) for role, values in given.items()}
+    result = Screening(
+        title=" against ".join(names.values()),
+        names=names,
         settings=settings,
         inputs=pd.DataFrame(given),
         series=pd.DataFrame(series),
@@ -86,10 +82,12 @@ def screen(
         periodograms=periodograms,
         coherency=coherency,
         cohorts=cohorts,
-        verdict=verdict,
+        linked=linked,
+        finding=finding,
         checks=tuple(checks),
         notes=tuple(notes),
     )
+    return announce(result)
 
 
 def _corrected(role: str, series: Yearly, settings: Settings, notes: list[str]) -> Yearly:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from fishstock.errors import spans
@@ -22,32 +23,57 @@ def _allowing_for(p_value: float, tries: int) -> float:
     return min(p_value * tries, 1.0)
 
 
-def judge(table: pd.DataFrame, lag: int, odd: pd.Index[int]) -> tuple[str, list[Check]]:
-    best, tries = table.to_dict("index")[lag], int(table["r"].count())
-    p, p_without = (_allowing_for(best[name], tries) for name in ("p_value", "p_value_without"))
-    holds = best["r"] > 0 and p < SIGNIFICANCE
-    holds_without = best["r_without"] > 0 and p_without < SIGNIFICANCE
-    allowing = f", allowing for {tries} lags" * (tries > 1)
-    found = f"r = {best['r']:.2f} at lag {lag} (p {p_text(p)}{allowing})"
-    if holds == holds_without:
-        verdict = "The candidate follows the target" if holds else "No clear link"
+def judge(table: pd.DataFrame, lag: int, odd: pd.Index[int]) -> tuple[bool, str, list[Check]]:
+    """Whether there is a link both with and without the outliers, the verdict, and its checks."""
+    rows = dict(zip(map(int, table.index), table.to_dict("records"), strict=True))
+    tries = int(table["r"].count())
+
+    def holds(at: int, ending: str = "", sign: int = 1) -> bool:
+        p = _allowing_for(rows[at][f"p_value{ending}"], tries)
+        return sign * rows[at][f"r{ending}"] > 0 and p < SIGNIFICANCE
+
+    def p(at: int, ending: str = "") -> str:
+        return p_text(_allowing_for(rows[at][f"p_value{ending}"], tries))
+
+    def found(at: int) -> str:
+        allowing = f", allowing for {tries} lags" * (tries > 1)
+        return f"r = {rows[at]['r']:.2f} at lag {at} (p {p(at)}{allowing})"
+
+    def turning(at: int) -> tuple[str, Check]:
+        without = f"{rows[at]['r_without']:.2f} (p {p(at, '_without')})"
+        return (
+            f"The finding turns on the outlier of {spans(odd)}: {found(at)} with it, and "
+            f"{without} without.",
+            Check(
+                "outliers",
+                "warn",
+                f"The link is significant only {'with' if holds(at) else 'without'} {spans(odd)}.",
+                "Find out whether that value is real before relying on this index.",
+            ),
+        )
+
+    linked, best = holds(lag) and holds(lag, "_without"), rows[lag]
+    # An outlier may hide a link at another lag than the one that it favours.
+    hidden = [at for at in rows if holds(at, "_without") and not holds(at)]
+    if holds(lag) and not linked:
+        verdict, outlying = turning(lag)
+    elif hidden and not linked:
+        verdict, outlying = turning(max(hidden, key=lambda at: rows[at]["r_without"]))
+    else:
+        verdict = (
+            f"{'The candidate follows the target' if linked else 'No clear link'}: {found(lag)}."
+        )
+        lowest = min(rows, key=lambda at: np.nan_to_num(rows[at]["r"], nan=np.inf))
+        if not linked and holds(lowest, sign=-1) and holds(lowest, "_without", sign=-1):
+            verdict = f"The candidate moves against the target: {found(lowest)}."
         message = f"Leaving out {spans(odd)} does not change the finding."
         outlying = Check("outliers", "pass", message if len(odd) else "The candidate has none.")
-    else:
-        verdict = f"The finding turns on the outlier of {spans(odd)}"
-        found += f" with it, and {best['r_without']:.2f} (p {p_text(p_without)}) without"
-        outlying = Check(
-            "outliers",
-            "warn",
-            f"The link is significant only {'with' if holds else 'without'} {spans(odd)}.",
-            "Find out whether that value is real before relying on this index.",
-        )
     worth = f"The {best['pairs']} pairs are worth {best['effective']:.0f} independent ones."
     size = Check("sample_size", "pass", worth)
     if best["effective"] < _FEW_PAIRS:
         remedy = "If both series have a trend, see whether the link survives --detrend."
         size = Check("sample_size", "warn", worth, remedy)
-    return f"{verdict}: {found}.", [outlying, size]
+    return linked, verdict, [outlying, size]
 
 
 def target_outliers(series: Mapping[str, Yearly], lag: int, settings: Settings) -> Iterator[Check]:

@@ -10,7 +10,7 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.errors import InputError, spans
 from fishstock.screening.correlation import paired
-from fishstock.screening.series import Yearly, yearly
+from fishstock.screening.series import Yearly, detrended, yearly
 
 FEWEST_YEARS = 8
 SIGNIFICANCE = 0.05
@@ -73,12 +73,17 @@ def coherency(candidate: Yearly, target: Yearly, *, smoothing: int = 2) -> pd.Da
     W = |f_xy|² / (f_xx f_yy), each spectrum averaged over ``smoothing`` frequencies on either
     side, or as many as there are. With d = twice their number, the critical value is
     2F / (d − 2 + 2F) for F on 2 and d − 2 degrees of freedom, or 1 − α^(2 / (d − 2)).
+
+    Each series first loses its straight-line trend, which would leak into every frequency and make
+    any two trending series coherent.
     """
     pairs = paired(yearly(candidate), yearly(target))
-    x, y = (_harmonics(pairs[column]) for column in pairs)
-    if smoothing < 1 or len(x) < 2 * smoothing + 1:
+    x, y = (_harmonics(detrended(pairs[column])) for column in pairs)
+    if smoothing < 1:
+        raise InputError(f"must be at least 1, not {smoothing}", ("smoothing",))
+    if len(x) < 2 * smoothing + 1:
         raise InputError(
-            f"smoothing over {smoothing} frequencies on each side needs at least 1, and "
+            f"smoothing over {smoothing} frequencies on each side needs "
             f"{4 * smoothing + 3} years; there are {len(pairs)}"
         )
 

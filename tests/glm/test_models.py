@@ -16,7 +16,7 @@ FIRST = {"year": 2000, "area": "east"}
 LOG = sm.families.links.Log()
 
 
-@pytest.mark.filterwarnings("ignore:There is no index")
+@pytest.mark.filterwarnings("ignore:.*There is no index")
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("survey", ["dogfish", "yelloweye"])
 @pytest.mark.parametrize("largest_dense", [solver.LARGEST_DENSE, 0])

@@ -1,5 +1,6 @@
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import find_peaks
 
 from benchmarks.validation.screening import CYCLES, SNOEK, snoek_budget
 from fishstock import InputError
@@ -61,3 +62,11 @@ def test_ratios_and_mortality_follow_from_the_table_and_can_fail():
 def test_impossible_feeding_is_refused(feeding, message):
     with pytest.raises(InputError, match=message):
         budget({"seals": Group.parse({"biomass": 1, "feeding": [feeding]}), "fish": Group()})
+
+
+@pytest.mark.parametrize(("rate", "mortality", "gaps"), [(1.5, 0.1, {14}), (2.0, 0.05, {18, 19})])
+def test_no_disturbance_gives_the_two_printed_periods_of_16_years(rate, mortality, gaps):
+    colony = Colony(growth_rate=rate, age_at_maturity=4, mortality=mortality)
+    for disturbance in (-0.6, -0.4, -0.2, -0.05, 0.05, 0.2, 0.4, 0.6):
+        peaks, _ = find_peaks(colony.simulate(disturbance=disturbance)["adults"])
+        assert set(peaks[2:] - peaks[1:-1]) == gaps

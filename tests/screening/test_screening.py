@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -7,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import signal, stats
 
 from benchmarks.validation.screening import CRITICAL
-from fishstock import InputError, screening
+from fishstock import AgeIndex, InputError, load_project, save_project, screening
 from fishstock.io.datasets import dataset_folder
 from fishstock.screening import Cohorts, Seabirds, Settings, screen
 from fishstock.screening.spectra import peak_probability
@@ -145,3 +146,55 @@ def test_bad_input_is_named(cli, tmp_path, rows, words, message):
     run = cli("screen", tmp_path / "s.csv", *words.split())
     assert run.exit_code == 2
     assert message in run.stderr
+
+
+def test_two_trends_are_not_coherent_at_every_period():
+    pairs = [[noise(50, [seed, k]) + 0.2 * np.arange(50) for k in (0, 1)] for seed in range(30)]
+    assert pd.concat([screening.coherency(*pair) for pair in pairs])["significant"].mean() < 0.08
+
+
+def test_an_outlier_cannot_hide_a_link_at_another_lag():
+    x = noise(40)
+    y = yearly(x.to_numpy() + 0.3 * noise(40, 2).to_numpy(), first=1901)
+    x[1910], y[1911], y[1913] = 60, -2, 1.5
+    result = screen(x, y)
+    assert (result.lag, result.linked) == (3, False)
+    assert "at lag 1" in result.verdict
+    assert result.check("outliers").message == "The link is significant only without 1910."
+
+
+def test_a_mirror_image_is_not_called_unrelated():
+    result = screen(noise(), 0.3 * noise(seed=2) - noise())
+    assert result.verdict.startswith("The candidate moves against the target: r = -0.9")
+    assert result.linked is False
+    assert screen(noise(), 0.3 * noise(seed=2) + noise()).linked
+
+
+def test_a_standardised_index_is_screened_by_its_folder_or_its_file(cli, tmp_path):
+    cli("glm", "midwater-hauls-simulated", "--factors", "time", "--out", tmp_path, "--no-report")
+    cpue = f"{dataset_folder('horse-mackerel-2014') / 'indices.csv'}:cpue"
+    runs = (
+        cli("screen", tmp_path, "--against", cpue, "--json"),
+        cli(
+            "screen",
+            "horse-mackerel-2014",
+            "--index",
+            tmp_path / "index.csv",
+            "--against",
+            "cpue",
+            "--json",
+        ),
+    )
+    folder, file = (json.loads(run.stdout) for run in runs)
+    assert folder["correlations"] == file["correlations"]
+    assert folder["lag"] == 0
+
+
+def test_one_age_of_a_tuning_fleet_is_screened_per_unit_of_effort(cli, tmp_path):
+    stock = load_project("horse-mackerel-2014").stock
+    cpue = stock.indices["cpue"].values.dropna()
+    effort = pd.Series(1.0 + cpue.index % 3, cpue.index)
+    fleet = AgeIndex(values=pd.DataFrame({2: effort, 3: cpue * effort}), effort=effort)
+    save_project(replace(stock, age_indices={"trawl": fleet}), tmp_path)
+    run = cli("screen", tmp_path, "--index", "trawl.3", "--against", "cpue", "--json")
+    assert json.loads(run.stdout)["estimates"]["r"]["value"] == pytest.approx(1)

@@ -92,7 +92,6 @@ def command(
     from fishstock.cli.terminal import warn
     from fishstock.estimation.summary import check_lines
     from fishstock.glm.hauls import plain
-    from fishstock.glm.result import as_text
     from fishstock.io.folder import check_folder
     from fishstock.io.haul_project import HaulProject, find_hauls
     from fishstock.io.haul_results import INDEX, summary
@@ -143,7 +142,7 @@ def command(
     if out is not None:
         save_standardisation(result, out, report=not no_report)
     warn([*result.notes, *check_lines(result.checks)])
-    typer.echo(json_text(summary(result)).rstrip() if as_json else as_text(result, checks=False))
+    typer.echo(json_text(summary(result)).rstrip() if as_json else result.as_text(checks=False))
     if out is not None and not as_json:
         typer.echo(f"\nThe index, for both values and cv of an [indices.NAME] table: {out / INDEX}")
     finish(out, as_json=as_json, report=not no_report, converged=result.converged)

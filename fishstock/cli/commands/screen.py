@@ -9,7 +9,9 @@ from fishstock.errors import InputError
 
 RANK = 31
 _SOURCE = "A table with a year column, a stock, a saved fit or a saved screening."
-_CANDIDATE = "The candidate: a column, an index of the stock, or FILE:COLUMN."
+_CANDIDATE = (
+    "The candidate: a column, an index of the stock (survey.2 for one age), or FILE:COLUMN."
+)
 _TARGET = "What it should follow: the same, or an estimate such as recruits or ssb."
 _LAGS = "The candidate of year y meets the target of y + lag: 1, or 0:3 (the default)."
 _WEIGHTS = "Weights from age 0, to grow the candidate from recruits into older fish."
@@ -58,7 +60,6 @@ def command(
     from fishstock.io.toml import nested, split_key
     from fishstock.report.saving_indices import save_screening
     from fishstock.screening import Settings, screen
-    from fishstock.screening.result import as_text
 
     if seabirds not in (None, "candidate", "target", "both"):
         raise InputError("must be candidate, target or both", origin=f"--seabirds {seabirds}")
@@ -86,7 +87,7 @@ def command(
     if out is not None:
         save_screening(result, out, report=not no_report, credit=catalogue.credit)
     warn([*result.notes, *check_lines(result.checks)])
-    typer.echo(json_text(summary(result)).rstrip() if as_json else as_text(result, checks=False))
+    typer.echo(json_text(summary(result)).rstrip() if as_json else result.as_text(checks=False))
     finish(out, as_json=as_json, report=not no_report, converged=True)
 
 
