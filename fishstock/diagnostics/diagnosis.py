@@ -44,9 +44,9 @@ __all__ = [
 # starts there while the others are still starting up.
 _GROUPS = (
     ("runs_test",),
+    ("leave_one_out",),
     ("jitter", "profile"),
     ("self_test",),
-    ("leave_one_out",),
     ("retrospective", "hindcast"),
 )
 
