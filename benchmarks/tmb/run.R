@@ -49,6 +49,8 @@ tasks <- list(
     # Like fishstock's, each search starts at the base fit and is scaled by its curvature.
     base <- object$fn()
     scale <- sqrt(diag(object$he()))
+    # The tape would answer a repeated point from memory, without seeing the new data.
+    object$fn(object$par + 0.01)
     start <- now()
     ssb <- vapply(inputs$replicates, function(observations) {
       object$env$data[names(observations)] <- observations

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -81,7 +82,7 @@ def sample_and_deliver(
         show(f"Sampling {settings.chains} chains", 0.0)
         result = sample_posterior(result, settings)
     if out is not None:
-        _save(result, out, report=report)
+        _save(result, out, settings.seed, report=report)
     warn([*result.notes, *check_lines(result.checks)])
     if as_json:
         typer.echo(json_text({**summary(result), "seed": settings.seed}).rstrip())
@@ -92,12 +93,13 @@ def sample_and_deliver(
     finish(out, as_json=as_json, report=report, converged=result.converged)
 
 
-def _save(result: Result, out: Path, *, report: bool) -> None:
+def _save(result: Result, out: Path, seed: int, *, report: bool) -> None:
     from fishstock.diagnostics.posterior.export import netcdf
     from fishstock.io.folder import write_output
-    from fishstock.io.results import result_files
+    from fishstock.io.results import SUMMARY, json_text, result_files
 
     files: dict[str, str | bytes] = {**result_files(result), "posterior.nc": netcdf(result)}
+    files[SUMMARY] = json_text({**json.loads(files[SUMMARY]), "seed": seed})
     if report:
         from fishstock.report.assessment import assessment_page
 

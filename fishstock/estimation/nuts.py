@@ -5,6 +5,8 @@ from __future__ import annotations
 import importlib
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +32,15 @@ def extra(name: str) -> Any:
             return importlib.import_module(name)
     except ImportError:
         raise InputError(f"MCMC needs {name}: pip install 'fishstock[mcmc]'") from None
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except RuntimeError as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"the sampler failed ({cause}); give vague parameters priors") from None
 
 
 def run_chains(
@@ -60,7 +71,7 @@ def run_chains(
         ["u"],
         make_initial_point_fn=lambda key: np.random.default_rng(key).uniform(-2, 2, size),
     )
-    with one_thread():
+    with one_thread(), _explained():
         trace = nutpie.sample(
             model,
             chains=chains,

@@ -1,4 +1,4 @@
-"""Minimise a Problem: L-BFGS-B to get close, then Newton steps to finish."""
+"""Minimise a Problem: a quasi-Newton search to get close, then Newton steps to finish."""
 
 from __future__ import annotations
 

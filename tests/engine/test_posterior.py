@@ -138,6 +138,7 @@ def test_the_command_saves_draws_that_load(cli, tmp_path, arviz):
     assert "R-hat" in run.stdout
     saved = json.loads((tmp_path / "summary.json").read_text())
     assert {"r_hat", "effective_draws", "divergences"} <= {c["name"] for c in saved["checks"]}
+    assert saved["seed"] == 3
     msy = saved["estimates"]["msy"]
     assert msy["posterior_lower"] < msy["value"] < msy["posterior_upper"]
     result = fishstock.load_result(tmp_path)
