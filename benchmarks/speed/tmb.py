@@ -1,8 +1,10 @@
 """fishstock beside TMB, on the same models, data and starts. Without R, fishstock alone."""
 
+import compileall
 import math
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -131,6 +133,8 @@ def _hake(peer: rscript.Tmb | None, times: dict) -> dict[str, float]:
 
 def _processes(peer: rscript.Tmb | None, times: dict) -> None:
     command = (sys.executable, "-m", "fishstock", "aspm", STOCK, "--no-report")
+    # pip does this when it installs a package.
+    compileall.compile_dir(Path(fishstock.__file__).parent, quiet=1)
     with cache(on=True):
         times["No compiler"]["first"] = command_cpu(*command, repeats=1)
         times["No compiler"]["process"] = command_cpu(*command)

@@ -169,15 +169,21 @@ class Derived:
         return self._jacobian(problem, x)[row]
 
     def _jacobian(self, problem: Problem[Any], x: Array) -> Array:
+        """Central differences, good to about 1e-8. Exact ones take longer to build than a fit."""
         jacobian = np.zeros((self._cells.numel(), len(x)))
-        for position, unit in enumerate(np.eye(len(x))):
-            jacobian[:, position] = self._slope(x, problem._flat, unit)[0]
+        for position, step in enumerate(1e-5 * np.eye(len(x))):
+            ends = np.minimum(x + step, problem.upper), np.maximum(x - step, problem.lower)
+            above, below = (self._values(end, problem._flat)[0] for end in ends)
+            with np.errstate(all="ignore"):
+                # What changes only by rounding is a constant, and has no error.
+                change = np.where(np.abs(above - below) < 4e-15 * np.abs(above), 0.0, above - below)
+                jacobian[:, position] = change / ((ends[0] - ends[1])[position] or 1.0)
         return jacobian
 
     def standard_errors(
         self, problem: Problem[Any], x: Array, covariance: Array
     ) -> dict[str, Array]:
-        """The delta method, √diag(J Σ Jᵀ), with an exact Jacobian J."""
+        """The delta method, √diag(J Σ Jᵀ), with the Jacobian J."""
         jacobian = self._jacobian(problem, x)
         with np.errstate(all="ignore"):
             variance = np.sum(jacobian @ covariance * jacobian, axis=1)
@@ -186,13 +192,6 @@ class Derived:
     @cached_property
     def _values(self) -> Graph:
         return Graph(self._symbols, [self._cells])
-
-    @cached_property
-    def _slope(self) -> Graph:
-        """The derivative along one direction, which is far quicker to build than the Jacobian."""
-        direction = casadi.SX.sym("v", self._symbols[0].numel())
-        slope = casadi.jtimes(self._cells, self._symbols[0], direction)
-        return Graph([*self._symbols, direction], [slope])
 
 
 def group(quantities: Values, name: str) -> dict[str, Any]:
