@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from fishstock._arrays import Real
 from fishstock.aspm.model import Model, State
 from fishstock.aspm.quantities import Quantities, msy_conditions, quantities_at
 from fishstock.aspm.settings import Settings
-from fishstock.dynamics.catch import TINY
+from fishstock.dynamics.catch import TINY, total_rate
 from fishstock.dynamics.steady_state import equilibrium, highest_effort
+from fishstock.estimation.options import Prior
+from fishstock.estimation.parameters import Parameter
 from fishstock.estimation.posterior import Target
 from fishstock.estimation.result import Result
 
@@ -18,6 +22,7 @@ def target(result: Result) -> Target:
     assert isinstance(result.settings, Settings)
     model = Model(result.stock, result.settings)
     names = {parameter.name for parameter in model.parameters}
+    curves = [p for gear in model.population.gears.values() for p in gear.parameters]
 
     def reported(state: State) -> Quantities:
         found = quantities_at(model, state, _effort_at_msy(model, state))
@@ -28,7 +33,7 @@ def target(result: Result) -> Target:
         return {name: value for name, value in found.items() if not name.startswith("array:")}
 
     return Target(
-        parameters=model.parameters,
+        parameters=[_restrained(p) if p in curves else p for p in model.parameters],
         model=model,
         data=model.data,
         quantities=reported,
@@ -39,7 +44,23 @@ def target(result: Result) -> Target:
         ],
         spreads={"sigma_r": model.population.residual_names} if "sigma_r" in names else {},
         size="k",
+        pressure=lambda state: total_rate(
+            state.trajectory.rate, state.trajectory.schedule.selectivity
+        ),
     )
+
+
+def _restrained(parameter: Parameter) -> Parameter:
+    """A selectivity parameter with a weak prior about its start, unless it has its own.
+
+    Far from the sampled fish, every centre and width gives much the same flat curve. A
+    log-uniform prior would give that plateau a weight that only the bounds decide.
+    """
+    if parameter.prior or not parameter.estimated:
+        return parameter
+    position = {"centre", "midpoint"} & set(parameter.name.split(".")[2:])
+    prior = Prior(distribution="lognormal", mean=parameter.value, sd=0.3 if position else 0.5)
+    return replace(parameter, prior=prior)
 
 
 def _effort_at_msy(model: Model, state: State) -> Real:

@@ -14,8 +14,8 @@ from fishstock.estimation.optimiser import one_thread
 from fishstock.estimation.parameters import Parameter, from_scale, to_scale
 from fishstock.estimation.problem import Problem, Values
 
-# The slope of a warped coordinate beyond its wall, where the objective rises within about this.
-_WALL_WIDTH = 0.002
+# The slope of a stretched coordinate at its wall, as a share of the slope far above.
+_GENTLE = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +28,8 @@ class Target:
         solved: For each closed-form catchability, its index's log SDs in a state.
         spreads: The parameters that are the SD of others, with the names of those others.
         size: A parameter on the log scale, too low a value of which leaves catches untaken.
+        pressure: The rates of fishing that the catches ask of a state, before any limit. With
+            them, the least viable size is followed as the other parameters move it.
     """
 
     parameters: Sequence[Parameter]
@@ -37,6 +39,21 @@ class Target:
     solved: Callable[[Any], Sequence[Array]] = lambda state: ()
     spreads: Mapping[str, Sequence[str]] = field(default_factory=dict)
     size: str | None = None
+    pressure: Callable[[Any], Array] | None = None
+
+
+class _Wall(NamedTuple):
+    """Where catches first go untaken, at the estimates of the other parameters."""
+
+    size: Real
+    place: Real
+    """The coordinate of that size."""
+    unit: Real
+    """The change of coordinate that adds about a tenth to it."""
+    log_pressure: Real = 0.0
+    """Of the heaviest fishing there."""
+    shift: Real = 0.0
+    """The change of ``place`` for each unit of ``log_pressure``."""
 
 
 class _Point(NamedTuple):
@@ -58,10 +75,11 @@ class Posterior:
         self.target = target
         self.free = [parameter for parameter in target.parameters if parameter.estimated]
         self._spread_of = {name: sd for sd, names in target.spreads.items() for name in names}
+        self._heaviest = 0
         self._wall = self._find_wall(estimates)
         coordinates = [Parameter(p.name, self._start(p, estimates)) for p in self.free]
         # As data, the wall's place stays out of the graph, whose compiled form is then reused.
-        data = {**target.data, "wall": np.array(self._wall or (0.0, 1.0))}
+        data = {**target.data, "wall": np.array(self._wall or ())}
         self.problem = Problem(coordinates, self._point, data)
         with one_thread(), np.errstate(all="ignore"):
             self.mode = quasi_newton.descend(self.problem, self.problem.start())
@@ -87,14 +105,14 @@ class Posterior:
     def _point(self, coordinates: Values, data: Values) -> _Point:
         values: dict[str, Any] = {p.name: p.value for p in self.target.parameters}
         log_density: Real = 0.0
-        for parameter in sorted(self.free, key=lambda p: p.name in self._spread_of):
+        for parameter in sorted(self.free, key=self._turn):
             name, z = parameter.name, coordinates[parameter.name]
             if name in self._spread_of:
                 sd = values[self._spread_of[name]]
                 values[name], log_density = sd * z, log_density + np.log(sd)
                 continue
             if self._wall and name == self.target.size:
-                z, log_slope = _stretched(z, *data["wall"])
+                z, log_slope = _stretched(z, *self._moved_wall(values, data))
                 log_density = log_density + log_slope
             x, log_slope = _bounded(z, *_bounds(parameter))
             values[name] = from_scale(parameter.scale, x)
@@ -104,6 +122,19 @@ class Posterior:
         # divided by the root of its information.
         solved = sum(0.5 * np.log(np.sum(sd**-2.0)) for sd in self.target.solved(state))
         return _Point(values, state, {**state.components, "posterior": solved - log_density})
+
+    def _turn(self, parameter: Parameter) -> tuple[bool, bool]:
+        """A value depends only on those before it, which keeps the Jacobian triangular."""
+        return parameter.name == self.target.size, parameter.name in self._spread_of
+
+    def _moved_wall(self, values: Values, data: Values) -> tuple[Real, Real]:
+        """Only the years up to the heaviest fishing stay in the graph of this second run."""
+        wall, target = _Wall(*data["wall"]), self.target
+        if target.pressure is None or target.size is None:
+            return wall.place, wall.unit
+        rates = np.ravel(target.pressure(target.model({**values, target.size: wall.size}, data)))
+        excess = np.log(rates[self._heaviest]) - wall.log_pressure
+        return wall.place + wall.shift * excess, wall.unit
 
     def _log_prior(self, parameter: Parameter, value: Real) -> Real:
         """As a density of the parameter on its scale of estimation."""
@@ -125,19 +156,21 @@ class Posterior:
             return estimates[name] / estimates[self._spread_of[name]]
         z = _unbounded(parameter, estimates[name])
         if self._wall and name == self.target.size:
-            return max((z - self._wall[0]) / self._wall[1], 0.0)
+            return max((z - float(self._wall.place)) / float(self._wall.unit), 0.0)
         return z
 
-    def _find_wall(self, estimates: Mapping[str, float]) -> tuple[float, float] | None:
-        """The coordinate of the size at which catches first go untaken, and a unit above it."""
+    def _find_wall(self, estimates: Mapping[str, float]) -> _Wall | None:
+        """None unless catches go untaken above half the estimated size."""
         size = next((p for p in self.free if p.name == self.target.size), None)
         if size is None:
             return None
 
-        def short(value: float) -> bool:
+        def state(value: float) -> Any:
             with np.errstate(all="ignore"):
-                state = self.target.model({**estimates, size.name: value}, self.target.data)
-            return not state.components["catch_shortfall"] < 0.05
+                return self.target.model({**estimates, size.name: value}, self.target.data)
+
+        def short(value: float) -> bool:
+            return not state(value).components["catch_shortfall"] < 0.05
 
         low, high = np.clip(estimates[size.name] * np.array([0.5, 1.1]), size.lower, size.upper)
         if not short(low) or short(high):
@@ -145,9 +178,16 @@ class Posterior:
         while high > 1.0005 * low:
             middle = np.sqrt(low * high)
             low, high = (middle, high) if short(middle) else (low, middle)
-        wall = _unbounded(size, high)
-        unit = (_unbounded(size, 1.001 * high) - wall) / 0.001
-        return (wall, 0.1 * unit) if unit > 0 else None
+        place = _unbounded(size, high)
+        step = _unbounded(size, 1.01 * high) - place
+        wall = _Wall(high, place, 10 * step)
+        if self.target.pressure:
+            here, above = (np.ravel(self.target.pressure(state(high * by))) for by in (1, 1.01))
+            self._heaviest = int(np.argmax(here))
+            relief = np.log(here[self._heaviest] / above[self._heaviest])
+            shift = step / relief if relief > 1e-4 else 0.0
+            wall = wall._replace(log_pressure=np.log(here.max()), shift=shift)
+        return wall if step > 0 else None
 
 
 def _bounds(parameter: Parameter) -> tuple[float, float]:
@@ -181,6 +221,5 @@ def _unbounded(parameter: Parameter, value: float) -> float:
 
 def _stretched(z: Real, wall: Real, unit: Real) -> tuple[Real, Real]:
     """A line of slope ``unit`` above the wall and a far gentler one below, and its ln slope."""
-    gentle = 10 * _WALL_WIDTH
-    slope = gentle + np.exp(-_softplus(-z))
-    return wall + unit * (gentle * z + _softplus(z)), np.log(slope)
+    slope = _GENTLE + np.exp(-_softplus(-z))
+    return wall + unit * (_GENTLE * (z + 5) + _softplus(z)), np.log(slope)

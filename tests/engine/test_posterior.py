@@ -81,6 +81,26 @@ def test_stretching_a_wall_leaves_the_posterior_as_it_was(state):
     assert quartiles(posterior) == pytest.approx(np.exp(cut.ppf([0.25, 0.5, 0.75])), rel=2e-3)
 
 
+def test_a_wall_that_moves_changes_the_density_only_by_its_jacobian(state):
+    def model(values, _):
+        rate = np.stack([9 * np.exp(0.1 * values["b"]) / values["a"]])
+        found = state(normal(np.log(values["a"] / 10), 0.2) + normal(values["b"], 1.0), rate=rate)
+        found.components["catch_shortfall"] = 5e5 * np.maximum(np.log(rate[0]), 0.0) ** 2
+        return found
+
+    parameters = [Parameter("a", 10, 0.1, 1e4, "log"), Parameter("b", 0.0)]
+    posterior = posterior_of(parameters, model, size="a", pressure=lambda found: found.rate)
+    gaps = []
+    for z in np.array([[-5.0, -1.0], [-5.0, 1.0], [1.0, 0.5]]):
+        found = posterior.evaluate(z + np.array([[0, 0], [1e-5, 0], [-1e-5, 0]]))
+        a, b = found["parameter:a"], found["parameter:b"][0]
+        plain = sum(model({"a": a[0], "b": b}, {}).components.values())
+        slope = np.log(a[1] / a[2]) / 2e-5
+        gaps.append(posterior.problem.value_and_gradient(z)[0] - plain + np.log(slope))
+        assert z[0] > 0 or a[0] == pytest.approx(9 * np.exp(0.1 * b), rel=0.003)
+    assert np.ptp(gaps) < 1e-5
+
+
 def test_closed_form_nuisances_are_integrated_out(state):
     """A slope whose intercept and SD have log-uniform priors has Student's t, on n − 2 degrees."""
     x, y = np.linspace(-1, 1, 5), np.array([0.2, 0.1, 0.9, 0.8, 1.9])

@@ -15,7 +15,7 @@ class Settings(Schema):
     """
 
     chains: int = Field(default=4, ge=2, le=64)
-    draws: int = Field(default=1000, ge=20, le=100_000)
-    warmup: int = Field(default=400, ge=20, le=100_000)
+    draws: int = Field(default=750, ge=20, le=100_000)
+    warmup: int = Field(default=300, ge=20, le=100_000)
     target_accept: float = Field(default=0.9, gt=0, lt=1)
     seed: int = Field(default=0, ge=0, lt=2**63)
