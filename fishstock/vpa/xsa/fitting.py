@@ -22,6 +22,8 @@ _WARM_UP = 5
 _FLXSA_TOLERANCE = 1e-9
 _CLOSE_ENOUGH = 1e-3
 _COLLAPSED_SE = 0.01
+# An F above this leaves no survivors to speak of: the iteration is heading for zero.
+_RUNAWAY_F = 10.0
 _REMEDY = "Shrink more strongly (a lower shrink_se), lower q_plateau, or drop the power model."
 
 
@@ -52,6 +54,14 @@ def validate(stock: Stock, settings: Settings | None = None) -> list[str]:
 
 def solve(model: Model) -> FixedPoint:
     """The log survivors that an iteration leaves unchanged."""
+    found = _iterate(model)
+    runaway = not model.population(found.x).f.max() <= _RUNAWAY_F
+    if runaway and model.settings.max_iterations is None and model.shrink_loose_cohorts():
+        return _iterate(model)
+    return found
+
+
+def _iterate(model: Model) -> FixedPoint:
     x = model.start
     for _ in range(_WARM_UP):
         x = model.iterate(x, power=False).log_survivors
@@ -101,6 +111,10 @@ def _result(model: Model, x: Array, state: State, convergence: Check, iterations
     found = tables(model, x, state)
     checks = [convergence, scale_check(catches, true, _REMEDY), _support(model, found["survivors"])]
     checks.append(recruits_check(catches, true))
+    if (runaway := true.f > _RUNAWAY_F).any():
+        message = f"No fish survive {catches.cells(runaway)}: F there is above {_RUNAWAY_F:g}."
+        remedy = "Set a younger plus group, or shrink more strongly."
+        checks.append(Check("survivors", "fail", message, remedy))
     if max(state.calibration.se.min(), model.settings.min_se) < _COLLAPSED_SE:
         message = "One index at one age has taken all the weight, so the solution is not unique."
         checks.append(Check("variance_collapsed", "fail", message, "Raise min_se."))

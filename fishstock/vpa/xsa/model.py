@@ -64,12 +64,26 @@ class Model:
         self._growth = np.exp(self._cumulative_m - catches.m)
         raised = catches.catch * np.exp(catches.m / 2 - self._cumulative_m)
         self._raised = (along_cohorts(raised) - raised) * self._growth
-        self._arrange_shrinkage()
+        self._arrange_shrinkage(~self.seen)
 
-    def _arrange_shrinkage(self) -> None:
+    def shrink_loose_cohorts(self) -> bool:
+        """Shrink the cohorts with no catch in their last cell too. False if there are none."""
+        catches = self.catches
+        loose = catches.last_caught & (self.seen & catches.idle[catches.end])[catches.cohort]
+        if not (self.settings.shrink_f and loose.any()):
+            return False
+        self._arrange_shrinkage(np.ones(self.count, bool))
+        self.notes.append(
+            "With no F shrinkage for cohorts whose last cell has no catch, as in FLXSA, there is "
+            f"no finite solution. They are shrunk at their last catch ({catches.cells(loose)}). "
+            "A younger plus group avoids such cells."
+        )
+        return True
+
+    def _arrange_shrinkage(self, at_last_catch: Array) -> None:
         """Find the cell at which each cohort is shrunk, and the cells of its mean F."""
         catches, settings = self.catches, self.settings
-        shrunk = ~self.seen[catches.cohort]
+        shrunk = at_last_catch[catches.cohort]
         if settings.shrink_f:
             shrunk |= catches.at_ends(self.seen)
         elif (unseen := ~self.seen & ~self.absent).any():
