@@ -23,6 +23,10 @@ Exact = Annotated[
 DropIndex = Annotated[
     list[str] | None, Option("--drop-index", metavar="NAME", help="Leave an index out. Repeatable.")
 ]
+UseIndex = Annotated[
+    list[str] | None,
+    Option("--use-index", metavar="NAME", help="Add a spare index, or a fleet's. Repeatable."),
+]
 QPlateau = Annotated[
     int | None,
     Option("--q-plateau", metavar="AGE", help="Older ages share this age's catchability."),
@@ -76,13 +80,20 @@ def input_flags(
 
 
 def tuning_flags(
-    method: str, q_plateau: int | None, exact: bool, dropped: Sequence[str] | None
+    method: str,
+    q_plateau: int | None,
+    exact: bool,
+    dropped: Sequence[str] | None,
+    added: Sequence[str] | None,
 ) -> Flags:
     flags: Flags = {
         "--q-plateau": (f"{method}.q_plateau", q_plateau),
         "--exact": (f"{method}.catch_equation", "baranov" if exact else None),
     }
-    for name in dropped or ():
-        quoted = f"'{name}'" if '"' in name else f'"{name}"'
-        flags[f"--drop-index {name}"] = (f"{method}.indices.{quoted}.use", False)
+    for name in set(dropped or ()) & set(added or ()):
+        raise InputError(f"'{name}' cannot be both used and dropped", origin="--use-index")
+    for flag, names, use in (("--drop-index", dropped, False), ("--use-index", added, True)):
+        for name in names or ():
+            quoted = f"'{name}'" if '"' in name else f'"{name}"'
+            flags[f"{flag} {name}"] = (f"{method}.indices.{quoted}.use", use)
     return flags

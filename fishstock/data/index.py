@@ -76,6 +76,7 @@ class AgeIndex(Frozen):
         effort: By year. If given, the index is ``values`` divided by it.
         timing: Start and end as fractions of the year.
         plus_group: Whether the last age also counts all older fish.
+        spare: Whether it is kept for the record, and tunes a VPA only when asked for.
         unit: A label for figures.
     """
 
@@ -83,6 +84,7 @@ class AgeIndex(Frozen):
     effort: pd.Series[float] | None = None
     timing: tuple[float, float] = (0.0, 1.0)
     plus_group: bool = False
+    spare: bool = False
     unit: str = ""
 
     def __post_init__(self) -> None:

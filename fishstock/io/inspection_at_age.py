@@ -56,6 +56,8 @@ def problems(stock: Stock, products: dict[str, Any] | None) -> Iterator[str]:
     yield from _biology(stock)
     for name, index in stock.age_indices.items():
         values = index.values
+        if index.spare:
+            yield f"Index '{name}' is spare: it tunes a VPA only when asked for."
         yield from _gaps_and_zeros(f"Index '{name}'", values)
         for kind, labels, inside in (
             ("year", values.index, stock.years),

@@ -93,6 +93,7 @@ class AgeIndexTable(Schema):
     effort: ColumnOption | None = None
     timing: tuple[float, float] = (0.0, 1.0)
     plus_group: bool = False
+    spare: bool = False
     unit: str = ""
 
 

@@ -25,8 +25,8 @@ class IndexSettings(Schema):
     """Which part of an index to use.
 
     Attributes:
-        use: By default every index is used, and a fleet's catch at age per unit of effort is
-            used if the stock has no index at age.
+        use: By default every index that is not spare is used, and a fleet's catch at age per unit
+            of effort is used if the stock has no index at age.
         years: The first and last year to use.
         ages: The first and last age to use.
     """
@@ -71,8 +71,8 @@ class Observations:
 
 
 def age_indices(stock: Stock) -> Choices[AgeIndex]:
-    """The stock's indices at age, then its fleets' catches at age per unit of effort."""
-    own = dict(stock.age_indices.items())
+    """The stock's indices at age, spare ones last, then its fleets' catches at age per effort."""
+    own = dict(sorted(stock.age_indices.items(), key=lambda item: item[1].spare))
     return Choices(own | {k: v for k, v in effort_series(stock).items() if k not in own})
 
 
@@ -102,6 +102,12 @@ def observations(
     for name, index in indices.items():
         chosen = settings.get(name) or IndexSettings()
         own = name in stock.age_indices
+        if index.spare and chosen.use is None:
+            notes.append(
+                f"Index '{name}' is spare, like any fleet beyond the count that a tuning file "
+                "declares, and is not used. Its setting use = true (--use-index) brings it in."
+            )
+            continue
         if not (own or not surveyed if chosen.use is None else chosen.use):
             continue
         if not own:

@@ -81,6 +81,7 @@ def test_catch_curves_and_lengths(cli, tmp_path):
         ),
         ("xsa haddock-simulated --power-ages 12", "--power-ages: xsa.power_ages: must be an age"),
         ("xsa haddock-simulated --drop-index trowl", "did you mean 'trawl'"),
+        ("xsa hake --drop-index a --use-index a", "both used and dropped"),
         ("xsa pilchard", "needs an index at age"),
         ("vpa horse-mackerel-2014", "stock.catch_numbers: is needed by this method"),
         ("vpa hake --terminal-f 0", "--terminal-f: vpa.terminal_f: must be a number above 0"),

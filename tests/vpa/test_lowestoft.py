@@ -169,3 +169,14 @@ def test_convert_never_overwrites(cli, folder, tmp_path):
     assert "already exists" in cli("convert", folder, tmp_path / "out").stderr
     assert "did you mean 'sam'" in cli("convert", folder, tmp_path / "x", "--to", "sa").stderr
     assert "variant 'adjusted'" in cli("convert", "hake", tmp_path / "hake").stderr
+
+
+def test_fleets_beyond_the_declared_count_are_spare_except_in_sam_files(folder, tmp_path):
+    edit(folder / "tun.txt", "-1 -1\n", "1 1\n")
+    project = load_project(folder)
+    assert [index.spare for index in project.stock.age_indices.values()] == [False, True]
+    for to, spare in (("lowestoft", True), ("sam", False)):
+        convert(project, tmp_path / to, to=to)
+        assert load_project(tmp_path / to).stock == project.stock
+        (tmp_path / to / "fishstock.toml").unlink()
+        assert load_project(tmp_path / to).stock.age_indices["Egg survey"].spare == spare

@@ -11,7 +11,7 @@ from fishstock import Stock, load_project
 from fishstock.io.lowestoft.data_file import BY_YEAR, read_data_file
 from fishstock.io.lowestoft.lines import Sheet
 from fishstock.io.lowestoft.tuning_file import read_tuning_file
-from fishstock.vpa import cohort, exact, xsa
+from fishstock.vpa import cohort, exact
 from fishstock.vpa.catch_curves import chapman_robson, regression
 from fishstock.vpa.lengths import jones
 
@@ -56,12 +56,23 @@ def test_the_stored_runs(peers, stock):
     assert (gaps < [2e-4, 1e-5]).all()
 
 
-def test_an_untouched_folder_gives_flxsas_answer(peers):
-    case = peers / "expected" / "ple-nsea" / "xsa_shrink_taper"
-    theirs = _flr.run_xsa(case)
-    pool = {"stock.plus_group_age": theirs.stock.ages[-1]}
-    stock = load_project(peers / "lowestoft" / "ple-nsea", overrides=pool).stock
-    assert _flr.result_gap(xsa.fit(stock, theirs.settings), case) < 1e-8
+@pytest.mark.parametrize("stock", ["ple-nsea", "cod-nsea", "her-nsea-sam"])
+def test_an_untouched_folder_gives_flxsas_answer(peers, cli, tmp_path, stock):
+    case = peers / "expected" / stock / "xsa_power"
+    given, inputs = _flr.settings_of(case), _flr.settings_of(case.parent / "inputs")
+    words = ["--plus-group", inputs["plus_group_age"], "--out", tmp_path, "--no-report"]
+    for flag, key in {
+        "--q-plateau": "catchability_constant_from_age",
+        "--shrink-se": "f_shrinkage_se",
+        "--shrink-ages": "f_shrinkage_ages",
+        "--power-ages": "last_age_with_power_model",
+    }.items():
+        words += [flag, given[key]]
+    if stock == "her-nsea-sam":  # Earlier years have gaps.
+        words += ["--years", f"{inputs['first_year']}-{inputs['last_year']}"]
+    assert cli("xsa", peers / "lowestoft" / stock, *words).exit_code == 0
+    for ours, theirs in (("numbers.csv", "stock_n.csv"), ("fishing_mortality.csv", "f.csv")):
+        assert _flr.gap(_flr.table(tmp_path / ours), _flr.table(case / theirs)) < 1e-8
 
 
 def test_pooling_gives_flcores_tables(peers):

@@ -237,3 +237,28 @@ def test_separable_on_noisy_catches_has_zero_sums_and_a_flat_surface():
     np.testing.assert_allclose(
         exact.numbers * f * mean_survival(f + stock.natural_mortality), stock.catch_numbers
     )
+
+
+def test_xsa_survivors_that_run_to_zero_are_shrunk_or_else_fail():
+    catch, values = NOISY.stock.catch_numbers, NOISY.stock.age_indices["spring"].values
+    catch.loc[1970, 7] = 0
+    for age in range(1, 5):
+        values.loc[1963 + age, age] *= 0.3
+    stock = with_survey(replace(NOISY.stock, catch_numbers=catch), values.loc[:, :4])
+    result = xsa.fit(stock)
+    assert result.converged
+    assert result.fishing_mortality.max().max() < 1
+    assert "last catch (age 6 in 1969)" in result.notes[-1]
+    unshrunk = xsa.fit(stock, xsa.Settings(shrink_f=False))
+    assert not unshrunk.converged
+    assert "age 6 in 1969" in unshrunk.check("survivors").message
+
+
+def test_a_spare_index_is_used_only_when_asked_for():
+    spring, autumn = NOISY.stock.age_indices.values()
+    stock = replace(NOISY.stock, age_indices={"a": replace(autumn, spare=True), "s": spring})
+    result = xsa.fit(stock)
+    assert result.numbers.equals(xsa.fit(replace(stock, age_indices={"s": spring})).numbers)
+    assert "'a' is spare" in result.notes[0]
+    both = xsa.fit(stock, xsa.Settings(indices={"a": {"use": True}}))
+    np.testing.assert_allclose(both.numbers, xsa.fit(NOISY.stock).numbers)

@@ -23,6 +23,7 @@ def command(
     q_plateau: vpa_options.QPlateau = None,
     exact: vpa_options.Exact = False,
     drop_index: vpa_options.DropIndex = None,
+    use_index: vpa_options.UseIndex = None,
     ages: Ages = None,
     bootstrap: bootstrapping.Bootstrap = None,
     scheme: bootstrapping.Scheme = None,
@@ -39,7 +40,7 @@ def command(
 
     flags = {
         **vpa_options.data_flags(natural_mortality, plus_group, f_ages, years),
-        **vpa_options.tuning_flags("adapt", q_plateau, exact, drop_index),
+        **vpa_options.tuning_flags("adapt", q_plateau, exact, drop_index, use_index),
     }
     if estimated := vpa_options.span(ages, "--ages"):
         flags["--ages"] = ("adapt.ages", list(range(estimated[0], estimated[1] + 1)))

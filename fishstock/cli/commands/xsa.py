@@ -47,6 +47,7 @@ def command(
     q_plateau: vpa_options.QPlateau = None,
     exact: vpa_options.Exact = False,
     drop_index: vpa_options.DropIndex = None,
+    use_index: vpa_options.UseIndex = None,
     shrink_se: ShrinkSe = None,
     shrink_years: ShrinkYears = None,
     shrink_ages: ShrinkAges = None,
@@ -71,7 +72,7 @@ def command(
 
     flags = {
         **vpa_options.data_flags(natural_mortality, plus_group, f_ages, years),
-        **vpa_options.tuning_flags("xsa", q_plateau, exact, drop_index),
+        **vpa_options.tuning_flags("xsa", q_plateau, exact, drop_index, use_index),
         "--shrink-se": ("xsa.shrink_se", shrink_se),
         "--shrink-years": ("xsa.shrink_years", shrink_years),
         "--shrink-ages": ("xsa.shrink_ages", shrink_ages),

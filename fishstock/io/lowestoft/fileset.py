@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fishstock.errors import InputError, unknown
@@ -151,6 +151,8 @@ def _sam(folder: Path) -> FileSet:
             found.add(role, read_data_file(Sheet(path)))
     if path := _named(folder, SAM_SURVEYS):
         found.add_tuning(Sheet(path))
+    # SAM uses every fleet, whatever count the file declares.
+    found.fleets = [(replace(fleet, spare=False), path) for fleet, path in found.fleets]
     return found
 
 

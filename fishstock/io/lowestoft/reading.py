@@ -208,7 +208,11 @@ class Imported:
                     f"{path.name}: '{name}' is read as numbers at age, whatever its name says; "
                     "leave it out of a fit if it is not."
                 )
-            entry = {"values": self._hold(fleet.catch, path), "timing": list(fleet.timing)}
+            entry: dict[str, Any] = {
+                "values": self._hold(fleet.catch, path),
+                "timing": list(fleet.timing),
+                "spare": fleet.spare,
+            }
             if not (fleet.effort[fleet.catch.notna().any(axis=1)] == 1).all():
                 entry["effort"] = self._hold(fleet.effort, path)
             self.content["age_indices"][name] = entry

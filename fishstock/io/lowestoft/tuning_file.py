@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -19,12 +19,17 @@ NO_AGE = -1
 
 @dataclass(frozen=True)
 class TuningFleet:
-    """One fleet: ``catch`` is years by ages, or has the one column ``NO_AGE``."""
+    """One fleet: ``catch`` is years by ages, or has the one column ``NO_AGE``.
+
+    A ``spare`` fleet comes after the number that its file declares, which is how working groups
+    take a fleet out of an assessment without deleting it.
+    """
 
     name: str
     timing: tuple[float, float]
     effort: pd.Series[float]
     catch: pd.DataFrame
+    spare: bool = False
 
     @property
     def is_biomass(self) -> bool:
@@ -46,12 +51,14 @@ def read_tuning_file(sheet: Sheet) -> list[TuningFleet]:
     ends = [*starts[1:], len(lines)]
     fleets = [_fleet(sheet, lines[start:end]) for start, end in zip(starts, ends, strict=True)]
     declared = lines[0].values[0] - 100
-    if 0 < declared < 100 and declared != len(fleets):
+    if not 0 < declared < 100:
+        return fleets
+    if declared != len(fleets):
         sheet.notes.append(
             f"{sheet.path.name} declares {declared:g} fleet(s) but holds {len(fleets)}; "
             "all are read."
         )
-    return fleets
+    return [replace(fleet, spare=at >= declared) for at, fleet in enumerate(fleets)]
 
 
 def _headings(lines: list[Line]) -> list[int]:
@@ -113,7 +120,8 @@ def _ica_index(sheet: Sheet) -> TuningFleet:
 
 
 def tuning_file_text(title: str, fleets: Sequence[TuningFleet]) -> str:
-    lines = [title, str(100 + len(fleets))]
+    declared = max((at for at, fleet in enumerate(fleets, 1) if not fleet.spare), default=0)
+    lines = [title, str(100 + (declared or len(fleets)))]
     for fleet in fleets:
         first, last = fleet.catch.index[[0, -1]]
         years, ages = list(range(first, last + 1)), fleet.catch.columns

@@ -95,7 +95,7 @@ def _tuning(stock: Stock, derived: list[list[str]]) -> list[TuningFleet]:
     fleets = []
     for name, index in at_age.items():
         effort = pd.Series(1.0, index.values.index) if index.effort is None else index.effort
-        fleets.append(TuningFleet(name, index.timing, effort, index.values))
+        fleets.append(TuningFleet(name, index.timing, effort, index.values, index.spare))
     for name, whole in stock.indices.items():
         timing = whole.timing or (
             0.0,

@@ -92,7 +92,8 @@ class Procedure:
         if "terminal_f" in self.analysis.fixed:
             return None
         stock = self.analysis.catches.stock
-        options: list[Tune] = [TuneSurvey(index=name, optional=True) for name in stock.age_indices]
+        surveys = [name for name, index in stock.age_indices.items() if not index.spare]
+        options: list[Tune] = [TuneSurvey(index=name, optional=True) for name in surveys]
         options += [TuneEffort(index=name, optional=True) for name in efforts(stock)]
         if stock.catch_weight is not None or stock.growth:
             options += [TuneCpue(index=name, optional=True) for name in catch_rates(stock)]
