@@ -27,7 +27,7 @@ def _work(years: int) -> dict:
         ),
         "`exact.fit`, with sensitivities and every table": (
             lambda: exact.fit(stock, given),
-            "",
+            "2 ms",
             101,
         ),
         "`cohort.fit`, the same": (lambda: cohort.fit(stock, given), "", 101),

@@ -137,7 +137,8 @@ class Stock(Frozen):
     def labelled(self, values: Array) -> pd.DataFrame:
         """A years × ages array as a table, its rows counted from the stock's first year."""
         years = pd.Index(self.years[0] + np.arange(len(values)), name="year")
-        return pd.DataFrame(np.array(values, float), years, pd.Index(list(self.ages), name="age"))
+        ages = pd.Index(np.arange(self.ages.start, self.ages.stop), name="age")
+        return pd.DataFrame(np.array(values, float), years, ages, copy=False)
 
     def catches(self) -> pd.DataFrame:
         """Catch in mass by year for each fleet that fishes, or an error that names the gaps."""

@@ -20,8 +20,8 @@ from fishstock.vpa.catches import Catches
 
 POPE_M, POPE_F = 0.3, 1.2
 _BIOLOGY: tuple[Quantity, ...] = ("stock_weight", "maturity", "catch_weight")
-# Building an empty table afresh would add a tenth to the time of a VPA.
-_NO_PARAMETERS = estimate_table({}, {})
+# Building empty tables afresh would add a tenth to the time of a VPA.
+_NO_PARAMETERS = {"parameters": estimate_table({}, {}), "covariance": pd.DataFrame()}
 _TIMING: tuple[Quantity, ...] = ("f_before_spawning", "m_before_spawning")
 
 
@@ -82,7 +82,7 @@ class Reporter:
         numbers = stock.labelled(population.numbers)
         return {
             "stock": stock,
-            "parameters": _NO_PARAMETERS,
+            **_NO_PARAMETERS,
             "timeseries": series_table(stock.years, series, errors),
             "numbers": numbers,
             "fishing_mortality": pd.DataFrame(population.f, numbers.index, numbers.columns),

@@ -21,6 +21,7 @@ from fishstock.vpa.xsa.series import time_weights
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 TRUTH, NOISY = simulate(16), simulate(16, sd=0.2)
 EXACT = {"catch_equation": "baranov"}
+POPE = {"catch_equation": "pope"}
 UNSHRUNK = xsa.Settings(**EXACT, shrink_f=False, q_plateau=4, taper_years=0)
 
 
@@ -162,7 +163,7 @@ def test_the_taper():
 
 def test_xsa_that_runs_off_to_an_endless_stock_fails():
     flat = pd.DataFrame(1.0, TRUTH.stock.years, range(1, 8)).mul(1.5 ** np.arange(16), axis=0)
-    assert not xsa.fit(with_survey(TRUTH.stock, flat), UNSHRUNK).converged
+    assert not xsa.fit(with_survey(TRUTH.stock, flat), UNSHRUNK.changed(POPE)).converged
 
 
 def test_adapt_is_least_squares_with_the_usual_standard_errors():

@@ -73,12 +73,12 @@ def _result(model: Model, problem: Problem[State], solution: Solution) -> Result
     extra = {"sum_of_squares": squares, "mean_square_residual": squares / model.freedom.sum()}
     fields = model.reporter.fields(state.population, extra, errors)
     fields["parameters"] = intervals.parameter_table(problem, solution)
+    fields["covariance"] = intervals.covariance_table(problem, solution)
     return Result(
         method="adapt",
         settings=settings,
         fitter=fit,
         **fields,
-        covariance=intervals.covariance_table(problem, solution),
         objective=solution.objective,
         components=problem.components(solution.x, state),
         tables=_tables(model, state, errors),

@@ -23,6 +23,7 @@ from fishstock.vpa.sequential.settings import Settings
 from fishstock.vpa.sequential.terminal import whole
 
 _EQUATIONS: dict[str, Equation] = {"cohort": "pope", "vpa": "baranov"}
+_INPUT_NAMES = pd.Index(["partial_recruitment", "oldest_f"]).array
 
 
 def calculate(
@@ -59,7 +60,10 @@ def calculate(
         fitter=fitter,
         **reporter.fields(population, {"terminal_f": run.inputs.terminal_f}),
         tables={
-            "steps": pd.DataFrame(procedure.record),
+            "steps": pd.DataFrame(
+                {key: [row[key] for row in procedure.record] for key in procedure.record[0]},
+                copy=False,
+            ),
             "step_inputs": _inputs_table(procedure),
             "sensitivity": pd.DataFrame(cells, copy=False),
             **procedure.tables,
@@ -99,13 +103,15 @@ def _terminal_check(procedure: Procedure, cumulative: Array) -> Check:
 def _inputs_table(procedure: Procedure) -> pd.DataFrame:
     """Partial recruitment by age and the oldest-age F by year, after each step."""
     catches, history = procedure.analysis.catches, procedure.history
-    names = ["partial_recruitment"] * len(catches.ages) + ["oldest_f"] * len(catches.years)
+    rows, columns = catches.shape
+    kinds = np.tile(np.arange(columns + rows) >= columns, len(history))
+    labels = [catches.ages[0] + np.arange(columns), catches.years[0] + np.arange(rows)]
     values = [part for i in history for part in (i.partial_recruitment, i.oldest_column)]
     return pd.DataFrame(
         {
-            "step": np.repeat(np.arange(1, len(history) + 1), len(names)),
-            "input": names * len(history),
-            "age_or_year": np.array([*catches.ages, *catches.years] * len(history)),
+            "step": np.repeat(np.arange(1, len(history) + 1), columns + rows),
+            "input": _INPUT_NAMES.take(kinds.astype(int)),
+            "age_or_year": np.concatenate(labels * len(history)),
             "value": np.concatenate(values),
         },
         copy=False,

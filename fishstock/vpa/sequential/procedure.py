@@ -48,7 +48,8 @@ class Procedure:
             )
         full_ages = settings.full_ages or catches.full_ages
         full = catches.columns(full_ages, "full_ages")
-        given = Given(**{name: getattr(settings, name) for name in INPUTS}).inputs(catches)
+        # The settings have been validated already.
+        given = Given.model_construct(**{n: getattr(settings, n) for n in INPUTS}).inputs(catches)
         self.analysis = Analysis(
             catches, equation, full_ages, settings.oldest_age == "complete", frozenset(given)
         )

@@ -32,15 +32,17 @@ from fishstock.vpa.stock_curves import curves
 
 
 def _rates(given: Any) -> float | tuple[float, ...]:
-    values = list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
+    several = isinstance(given, list | tuple | np.ndarray)
+    values = list(given) if several else [given]
     numbers = all(
-        isinstance(v, int | float | np.number) and not isinstance(v, bool) for v in values
+        issubclass(kind, int | float | np.number) and kind is not bool
+        for kind in set(map(type, values))
     )
     if not numbers or not all(0 <= v <= MOST_F for v in values) or not any(values):
         raise InputError(
             f"must be a number above 0 and at most {MOST_F:g}, or a list of them, not {given!r}"
         )
-    return tuple(map(float, values)) if np.ndim(given) else float(given)
+    return tuple(map(float, values)) if several else float(given)
 
 
 Rates: TypeAlias = Annotated[
