@@ -101,6 +101,7 @@ def _measure(
             caveats = [verdict.message] * (verdict.status != "pass")
     except InputError as error:
         caveats = [f"It was not bootstrapped: {error}"]
+    recruit = recruit.changed({"bootstrap": min(recruit.bootstrap, settings.most_resamples)})
     with np.errstate(all="ignore"):
         measures = measure(result, year, f_ages, recruit, points)
     measures.caveats.extend(caveats)

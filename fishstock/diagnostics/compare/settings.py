@@ -52,6 +52,7 @@ class Settings(Schema):
         methods: Those to try. By default all.
         f_ages: The first and last age of the mean F. By default the stock's.
         agreement: Estimates agree if the highest is within this factor of the lowest.
+        most_resamples: Caps ``recruit.bootstrap``, as every method needs its own resamples.
         assessment_bootstrap: Refits of each method to resampled data, for its intervals.
         references: By the name to show.
     """
@@ -59,6 +60,7 @@ class Settings(Schema):
     methods: tuple[str, ...] = tuple(METHODS)
     f_ages: tuple[int, int] | None = None
     agreement: float = Field(default=1.5, gt=1)
+    most_resamples: int = Field(default=200, ge=20)
     assessment_bootstrap: int = Field(default=0, ge=0, le=100_000)
     seed: NonNegativeInt = 1
     references: dict[str, Reference] = Field(default_factory=dict)
