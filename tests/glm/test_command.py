@@ -140,7 +140,7 @@ import sys
 from fishstock.cli import app
 app(["check", "{NAME}"], standalone_mode=False)
 assert "statsmodels" not in sys.modules
-app(["glm", "{NAME}", "--no-report", "--out", sys.argv[1]], standalone_mode=False)
+app(["glm", "{NAME}", "--factors=time", "--no-report", "--out", sys.argv[1]], standalone_mode=False)
 assert "statsmodels" in sys.modules and "matplotlib" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", code, tmp_path], check=True, capture_output=True)

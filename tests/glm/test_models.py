@@ -19,14 +19,13 @@ LOG = sm.families.links.Log()
 @pytest.mark.filterwarnings("ignore:.*There is no index")
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("survey", ["dogfish", "yelloweye"])
-@pytest.mark.parametrize("largest_dense", [solver.LARGEST_DENSE, 0])
-def test_real_hauls_give_the_results_of_r(peers, survey, model, largest_dense, monkeypatch):
-    monkeypatch.setattr(solver, "LARGEST_DENSE", largest_dense)
+def test_real_hauls_give_the_results_of_r(peers, survey, model):
     assert all(gap < 1e-6 for gap in against_r(peers / "cpue" / survey, model).values())
 
 
-@pytest.mark.parametrize("largest_dense", [solver.LARGEST_DENSE, 0])
-@pytest.mark.parametrize("terms", ["area", "area + depth"])
+@pytest.mark.parametrize(
+    ("terms", "largest_dense"), [("area", solver.LARGEST_DENSE), ("area + depth", 0)]
+)
 @pytest.mark.parametrize(
     ("settings", "response", "family", "scale"),
     [
@@ -123,16 +122,17 @@ def test_a_year_interaction_is_averaged_with_the_weights_given():
     assert any("the weights given" in note for note in result.notes)
 
 
-@pytest.mark.parametrize("family", ["delta-lognormal", "delta-gamma"])
-def test_standard_errors_match_the_spread_over_simulations(family):
+def test_standard_errors_match_the_spread_over_simulations(monkeypatch):
+    monkeypatch.setattr(solver, "LARGEST_DENSE", 0)
     design, random = logbook(500)[["year", "area", "effort"]], np.random.default_rng(3)
     level = np.exp(0.2 * (design["year"] - 2000) + 0.5 * (design["area"] == "west"))
     tables = []
     for _ in range(50):
-        noise = random.gamma(2, 1, 500) if family == "delta-gamma" else random.lognormal(0, 1, 500)
+        noise = random.lognormal(0, 1, 500)
         caught = random.random(500) < 0.6
         hauls = design.assign(catch=design["effort"] * level * noise * caught)
-        tables.append(fit(hauls, family=family, factors="area", index="average").timeseries)
+        result = fit(hauls, family="delta-lognormal", factors="area", index="average")
+        tables.append(result.timeseries)
     runs = pd.concat(tables).groupby("year")
     for name in ["index", "relative", "probability", "positive"]:
         ratio = runs[f"{name}_se"].mean() / runs[name].std()

@@ -11,6 +11,7 @@ from benchmarks.validation.screening import CRITICAL
 from fishstock import AgeIndex, InputError, load_project, save_project, screening
 from fishstock.io.datasets import dataset_folder
 from fishstock.screening import Cohorts, Seabirds, Settings, screen
+from fishstock.screening.correlation import correlate, paired
 from fishstock.screening.spectra import peak_probability
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishstock.DataWarning")
@@ -36,9 +37,7 @@ def test_unrelated_persistent_series_are_seldom_called_significant():
     found = []
     for seed in range(100):
         x, y = (yearly(signal.lfilter([1], [1, -0.8], noise(60, [seed, k]))) for k in (0, 1))
-        found.append(
-            [screening.lagged_correlation(x, y)["p_value"][0], stats.pearsonr(x, y).pvalue]
-        )
+        found.append([correlate(paired(x, y)).p_value, stats.pearsonr(x, y).pvalue])
     ours, naive = (np.array(found) < 0.05).mean(axis=0)
     assert ours <= 0.1 < 0.25 < naive
 
