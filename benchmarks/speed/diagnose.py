@@ -8,7 +8,8 @@ import pandas as pd
 
 import fishstock
 from benchmarks.timing import FISHSTOCK, process
-from fishstock.diagnostics.diagnosis import Settings, diagnose, groups
+from fishstock.diagnostics.diagnosis import Settings, diagnose
+from fishstock.diagnostics.diagnosis.running import groups
 
 STOCK = "horse-mackerel-2014"
 

@@ -9,7 +9,7 @@ import typer
 
 from fishstock.cli.fitting import finish, open_project
 from fishstock.cli.terminal import progress, warn
-from fishstock.diagnostics.diagnosis import diagnose, groups
+from fishstock.diagnostics.diagnosis.running import diagnose, groups
 from fishstock.errors import InputError, unknown
 from fishstock.estimation.result import Result
 from fishstock.estimation.summary import check_lines

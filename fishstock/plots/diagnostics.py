@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from fishstock.diagnostics.profile_walk import CUT, HEIGHT, OWN_COLUMNS
-from fishstock.diagnostics.refits import judged_series, short_label
-from fishstock.diagnostics.residuals import LEVEL
-from fishstock.diagnostics.verdicts import Diagnostic
+from fishstock.diagnostics.diagnosis.profile_walk import CUT, HEIGHT, OWN_COLUMNS
+from fishstock.diagnostics.diagnosis.refits import judged_series, short_label
+from fishstock.diagnostics.diagnosis.residuals import LEVEL
+from fishstock.diagnostics.diagnosis.verdicts import Diagnostic
 from fishstock.estimation.quantities import label
 from fishstock.plots import style
 from fishstock.plots.fits import bubble_legend, bubbles

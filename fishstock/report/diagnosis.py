@@ -8,7 +8,7 @@ from typing import cast
 import pandas as pd
 
 from fishstock.diagnostics.diagnosis import Diagnosis
-from fishstock.diagnostics.verdicts import Diagnostic, Verdict
+from fishstock.diagnostics.diagnosis.verdicts import Diagnostic, Verdict
 from fishstock.estimation.checks import Check, Status
 from fishstock.plots import diagnostics as plots
 from fishstock.plots.fits import composition_residuals

@@ -8,13 +8,13 @@ import pytest
 from benchmarks import _faults
 from fishstock import aspm
 from fishstock.diagnostics.diagnosis import Settings, diagnose
-from fishstock.diagnostics.forecasts import forecast
-from fishstock.diagnostics.influence import leave_one_out
-from fishstock.diagnostics.observations import abundance_fits
-from fishstock.diagnostics.peeling import peel
-from fishstock.diagnostics.peels import retrospective
-from fishstock.diagnostics.prediction import hindcast
-from fishstock.diagnostics.residuals import runs_test
+from fishstock.diagnostics.diagnosis.forecasts import forecast
+from fishstock.diagnostics.diagnosis.influence import leave_one_out
+from fishstock.diagnostics.diagnosis.observations import abundance_fits
+from fishstock.diagnostics.diagnosis.peeling import peel
+from fishstock.diagnostics.diagnosis.peels import retrospective
+from fishstock.diagnostics.diagnosis.prediction import hindcast
+from fishstock.diagnostics.diagnosis.residuals import runs_test
 from fishstock.estimation.checks import Check
 from fishstock.methods import METHODS
 from tests.helpers import SMALL_SETTINGS, surveyed_stock

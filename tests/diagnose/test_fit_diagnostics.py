@@ -9,10 +9,10 @@ import pytest
 from benchmarks import _faults
 from fishstock import Index, InputError, aspm
 from fishstock.diagnostics.diagnosis import Settings
-from fishstock.diagnostics.profile_walk import CUT
-from fishstock.diagnostics.profiles import profile
-from fishstock.diagnostics.recovery import self_test
-from fishstock.diagnostics.starts import jitter
+from fishstock.diagnostics.diagnosis.profile_walk import CUT
+from fishstock.diagnostics.diagnosis.profiles import profile
+from fishstock.diagnostics.diagnosis.recovery import self_test
+from fishstock.diagnostics.diagnosis.starts import jitter
 from tests.helpers import SMALL_SETTINGS, YEARS, noisy, small_stock, small_truth, surveyed_stock
 
 

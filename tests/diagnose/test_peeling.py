@@ -6,7 +6,7 @@ import pytest
 import fishstock
 from benchmarks._faults import sound
 from fishstock import Index, InputError, aspm
-from fishstock.diagnostics.peeling import last_years, peel
+from fishstock.diagnostics.diagnosis.peeling import last_years, peel
 from fishstock.methods import method
 from tests.helpers import SMALL_SETTINGS, small_stock
 

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from fishstock import InputError
-from fishstock.diagnostics.peels import mohns_rho
-from fishstock.diagnostics.prediction import mase
-from fishstock.diagnostics.residuals import runs_probability
+from fishstock.diagnostics.diagnosis.peels import mohns_rho
+from fishstock.diagnostics.diagnosis.prediction import mase
+from fishstock.diagnostics.diagnosis.residuals import runs_probability
 
 
 def test_mohns_rho_matches_the_worked_example(peers):

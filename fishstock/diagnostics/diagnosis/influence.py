@@ -9,10 +9,16 @@ import pandas as pd
 
 from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
-from fishstock.diagnostics.observations import abundance_fits, series_name
-from fishstock.diagnostics.refits import attempt, judged_series, relative_change, series_of, stacked
-from fishstock.diagnostics.settings import Settings
-from fishstock.diagnostics.verdicts import Diagnostic, Verdict, diagnostic, skipped
+from fishstock.diagnostics.diagnosis.observations import abundance_fits, series_name
+from fishstock.diagnostics.diagnosis.refits import (
+    attempt,
+    judged_series,
+    relative_change,
+    series_of,
+    stacked,
+)
+from fishstock.diagnostics.diagnosis.settings import Settings
+from fishstock.diagnostics.diagnosis.verdicts import Diagnostic, Verdict, diagnostic, skipped
 from fishstock.estimation.quantities import label, number
 from fishstock.estimation.result import Result
 

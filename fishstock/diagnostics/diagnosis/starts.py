@@ -6,9 +6,20 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
-from fishstock.diagnostics.settings import Settings
-from fishstock.diagnostics.surface import SAME_OBJECTIVE, Surface, better_optimum, surface_of
-from fishstock.diagnostics.verdicts import Diagnostic, Verdict, diagnostic, failed_refits, skipped
+from fishstock.diagnostics.diagnosis.settings import Settings
+from fishstock.diagnostics.diagnosis.surface import (
+    SAME_OBJECTIVE,
+    Surface,
+    better_optimum,
+    surface_of,
+)
+from fishstock.diagnostics.diagnosis.verdicts import (
+    Diagnostic,
+    Verdict,
+    diagnostic,
+    failed_refits,
+    skipped,
+)
 from fishstock.estimation.analysis import assessment_check
 from fishstock.estimation.quantities import label, number
 from fishstock.estimation.replicates import replicate_rng

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fishstock.diagnostics.bootstrap import bootstrap, replicates_of
-from fishstock.diagnostics.refits import judged_series, series_of, short_label
-from fishstock.diagnostics.sampling import fitted_sources
-from fishstock.diagnostics.settings import Settings
-from fishstock.diagnostics.verdicts import (
+from fishstock.diagnostics.diagnosis.refits import judged_series, series_of, short_label
+from fishstock.diagnostics.diagnosis.settings import Settings
+from fishstock.diagnostics.diagnosis.verdicts import (
     Diagnostic,
     Grade,
     Verdict,
@@ -17,6 +16,7 @@ from fishstock.diagnostics.verdicts import (
     failed_refits,
     skipped,
 )
+from fishstock.diagnostics.sampling import fitted_sources
 from fishstock.estimation.intervals import LEVEL, Z
 from fishstock.estimation.result import Result
 

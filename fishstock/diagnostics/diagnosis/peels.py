@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fishstock.diagnostics.peeling import Peel, peel
-from fishstock.diagnostics.refits import (
+from fishstock.diagnostics.diagnosis.peeling import Peel, peel
+from fishstock.diagnostics.diagnosis.refits import (
     Attempt,
     attempt,
     judged_series,
@@ -17,8 +17,14 @@ from fishstock.diagnostics.refits import (
     short_label,
     stacked,
 )
-from fishstock.diagnostics.settings import Settings
-from fishstock.diagnostics.verdicts import Diagnostic, Verdict, diagnostic, failed_refits, skipped
+from fishstock.diagnostics.diagnosis.settings import Settings
+from fishstock.diagnostics.diagnosis.verdicts import (
+    Diagnostic,
+    Verdict,
+    diagnostic,
+    failed_refits,
+    skipped,
+)
 from fishstock.errors import InputError
 from fishstock.estimation.result import Result
 

@@ -8,12 +8,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishstock.diagnostics.forecasts import forecast
-from fishstock.diagnostics.observations import abundance_fits, series_name
-from fishstock.diagnostics.peeling import Key, Peel, last_years, peel
-from fishstock.diagnostics.peels import FEWEST_YEARS, Peels
-from fishstock.diagnostics.settings import Settings
-from fishstock.diagnostics.verdicts import Diagnostic, Verdict, diagnostic, failed_refits, skipped
+from fishstock.diagnostics.diagnosis.forecasts import forecast
+from fishstock.diagnostics.diagnosis.observations import abundance_fits, series_name
+from fishstock.diagnostics.diagnosis.peeling import Key, Peel, last_years, peel
+from fishstock.diagnostics.diagnosis.peels import FEWEST_YEARS, Peels
+from fishstock.diagnostics.diagnosis.settings import Settings
+from fishstock.diagnostics.diagnosis.verdicts import (
+    Diagnostic,
+    Verdict,
+    diagnostic,
+    failed_refits,
+    skipped,
+)
 from fishstock.estimation.result import Result
 
 NAME = "hindcast"

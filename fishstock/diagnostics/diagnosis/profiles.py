@@ -5,10 +5,21 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from fishstock.diagnostics.profile_walk import CUT, HEIGHT, Profile, walk
-from fishstock.diagnostics.settings import Settings
-from fishstock.diagnostics.surface import SAME_OBJECTIVE, Surface, better_optimum, surface_of
-from fishstock.diagnostics.verdicts import Diagnostic, Verdict, diagnostic, failed_refits, skipped
+from fishstock.diagnostics.diagnosis.profile_walk import CUT, HEIGHT, Profile, walk
+from fishstock.diagnostics.diagnosis.settings import Settings
+from fishstock.diagnostics.diagnosis.surface import (
+    SAME_OBJECTIVE,
+    Surface,
+    better_optimum,
+    surface_of,
+)
+from fishstock.diagnostics.diagnosis.verdicts import (
+    Diagnostic,
+    Verdict,
+    diagnostic,
+    failed_refits,
+    skipped,
+)
 from fishstock.errors import InputError, unknown
 from fishstock.estimation.analysis import assessment_check
 from fishstock.estimation.intervals import LEVEL

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishstock.diagnostics.observations import residual_series
-from fishstock.diagnostics.settings import Settings
-from fishstock.diagnostics.verdicts import Diagnostic, Verdict, diagnostic, skipped
+from fishstock.diagnostics.diagnosis.observations import residual_series
+from fishstock.diagnostics.diagnosis.settings import Settings
+from fishstock.diagnostics.diagnosis.verdicts import Diagnostic, Verdict, diagnostic, skipped
 from fishstock.estimation.result import Result
 
 NAME = "runs_test"

@@ -11,9 +11,9 @@ from fishstock._arrays import Array
 from fishstock.aspm.model import Model
 from fishstock.aspm.settings import Settings as AspmSettings
 from fishstock.data.stock import Stock
-from fishstock.diagnostics.observations import abundance_fits
-from fishstock.diagnostics.peeling import Peel
-from fishstock.diagnostics.refits import attempt
+from fishstock.diagnostics.diagnosis.observations import abundance_fits
+from fishstock.diagnostics.diagnosis.peeling import Peel
+from fishstock.diagnostics.diagnosis.refits import attempt
 from fishstock.dynamics.catch import mean_survival
 from fishstock.estimation.result import Result
 from fishstock.vpa import adapt

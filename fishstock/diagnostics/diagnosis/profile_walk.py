@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
-from fishstock.diagnostics.surface import Surface
+from fishstock.diagnostics.diagnosis.surface import Surface
 from fishstock.estimation import quasi_newton
 from fishstock.estimation.intervals import Z
 from fishstock.estimation.optimiser import GRADIENT_TOLERANCE, minimise, one_thread

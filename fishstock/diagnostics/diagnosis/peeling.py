@@ -10,7 +10,7 @@ import pandas as pd
 
 from fishstock.data.schema import Schema
 from fishstock.data.stock import QUANTITIES, Stock
-from fishstock.diagnostics.peeled_settings import cut_settings
+from fishstock.diagnostics.diagnosis.peeled_settings import cut_settings
 from fishstock.errors import InputError
 
 Table = TypeVar("Table", "pd.Series[float]", pd.DataFrame)

@@ -1,4 +1,4 @@
-"""Every diagnostic of one fit, and one page of verdicts. See docs/diagnostics.md."""
+"""Every diagnostic of one fit, and one page of verdicts."""
 
 from __future__ import annotations
 
@@ -9,36 +9,19 @@ from typing import get_args
 
 import pandas as pd
 
-from fishstock.diagnostics.influence import leave_one_out
-from fishstock.diagnostics.peels import Peels, mohns_rho, retrospective, retrospective_of
-from fishstock.diagnostics.prediction import hindcast, hindcast_of, mase
-from fishstock.diagnostics.profiles import check_names, profile, profile_on
-from fishstock.diagnostics.recovery import self_test
-from fishstock.diagnostics.residuals import runs_test
-from fishstock.diagnostics.settings import Name, Settings
-from fishstock.diagnostics.starts import jitter, jitter_on
-from fishstock.diagnostics.surface import surface_of
-from fishstock.diagnostics.verdicts import Diagnostic, Judged, Verdict
+from fishstock.diagnostics.diagnosis.influence import leave_one_out
+from fishstock.diagnostics.diagnosis.peels import Peels, retrospective_of
+from fishstock.diagnostics.diagnosis.prediction import hindcast_of
+from fishstock.diagnostics.diagnosis.profiles import check_names, profile_on
+from fishstock.diagnostics.diagnosis.recovery import self_test
+from fishstock.diagnostics.diagnosis.residuals import runs_test
+from fishstock.diagnostics.diagnosis.settings import Name, Settings
+from fishstock.diagnostics.diagnosis.starts import jitter_on
+from fishstock.diagnostics.diagnosis.surface import surface_of
+from fishstock.diagnostics.diagnosis.verdicts import Diagnostic, Judged
 from fishstock.errors import unknown
 from fishstock.estimation.replicates import run_replicates
 from fishstock.estimation.result import Result
-
-__all__ = [
-    "Diagnosis",
-    "Diagnostic",
-    "Settings",
-    "Verdict",
-    "diagnose",
-    "hindcast",
-    "jitter",
-    "leave_one_out",
-    "mase",
-    "mohns_rho",
-    "profile",
-    "retrospective",
-    "runs_test",
-    "self_test",
-]
 
 # Those in a group share refits or a traced model. The longest is last, because the calling process
 # starts there while the others are still starting up.
