@@ -263,3 +263,10 @@ def test_a_spare_index_is_used_only_when_asked_for():
     assert "'a' is spare" in result.notes[0]
     both = xsa.fit(stock, xsa.Settings(indices={"a": {"use": True}}))
     np.testing.assert_allclose(both.numbers, xsa.fit(NOISY.stock).numbers)
+
+
+def test_adapt_warns_that_year_effects_spoil_its_standard_errors():
+    assert adapt.fit(NOISY.stock).check("year_effects").status == "pass"
+    effects = np.exp(np.random.default_rng(1).normal(0, 0.4, (16, 1)))
+    values = NOISY.stock.age_indices["spring"].values * effects
+    assert adapt.fit(with_survey(NOISY.stock, values)).check("year_effects").status == "warn"

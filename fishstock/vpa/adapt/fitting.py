@@ -17,6 +17,7 @@ from fishstock.estimation.problem import Problem
 from fishstock.estimation.result import Result, announced
 from fishstock.vpa.adapt.model import Model, State
 from fishstock.vpa.adapt.settings import Settings
+from fishstock.vpa.adapt.year_effects import year_effects_check
 from fishstock.vpa.backwards import Population
 from fishstock.vpa.results import pope_check, recruits_check, scale_check
 from fishstock.vpa.tuning import fit_table
@@ -59,6 +60,9 @@ def _result(model: Model, problem: Problem[State], solution: Solution) -> Result
     remedy = "Tie the oldest age differently, set q_plateau, or estimate fewer ages."
     checks = [*standard_checks(problem, solution), scale_check(catches, true, remedy)]
     checks.append(recruits_check(catches, true))
+    tables = _tables(model, state, errors)
+    if "age_index_fits" in tables:
+        checks.append(year_effects_check(tables["age_index_fits"]))
     pairs = list(zip(model.indices, state.fits, strict=True))
     if settings.weighting == "index":
         sds = {
@@ -81,7 +85,7 @@ def _result(model: Model, problem: Problem[State], solution: Solution) -> Result
         **fields,
         objective=solution.objective,
         components=problem.components(solution.x, state),
-        tables=_tables(model, state, errors),
+        tables=tables,
         checks=tuple(checks),
         notes=tuple(model.notes),
     )
