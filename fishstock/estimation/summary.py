@@ -114,13 +114,15 @@ def as_text(result: Result, *, checks: bool = True) -> str:
         ]
     if steps := step_lines(result):
         lines += ["", *(textwrap.fill(line, 96, subsequent_indent="   ") for line in steps)]
-    return "\n".join(lines if table.empty else [*lines, "", table.to_string(col_space=10)])
+    if not table.empty:
+        lines += ["", table.to_string(col_space=10), *_f_lines(result)]
+    return "\n".join(lines)
 
 
 def as_html(result: Result) -> str:
     """The summary that a notebook shows."""
     lines = [subtitle(result), verdict(result), *check_lines(result.checks), *result.notes]
-    lines += _bootstrap_lines(result) + step_lines(result)
+    lines += _bootstrap_lines(result) + step_lines(result) + _f_lines(result)
     text = "<br>".join(map(html.escape, lines))
     table = labelled(result, HEADLINE).to_html(border=0)
     return f"<div><strong>{html.escape(result.title)}</strong><p>{text}</p>{table}</div>"
@@ -165,3 +167,12 @@ def subtitle(result: Result) -> str:
     if result.objective is not None:
         text += f", {len(result.covariance)} parameters, objective {result.objective:.3f}"
     return text
+
+
+def _f_lines(result: Result) -> list[str]:
+    """Which F summarises a year: working groups expect a mean over ages."""
+    if result.fishing_mortality.empty or result.stock.catch_numbers is None:
+        return []
+    if (ages := result.stock.f_ages) is None:
+        return ["Fishing mortality is the highest at any age; stock.f_ages gives a mean instead."]
+    return [f"Fishing mortality is the mean over ages {spans(range(ages[0], ages[1] + 1))}."]

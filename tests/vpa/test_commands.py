@@ -36,7 +36,10 @@ def test_every_flag_of_xsa_reaches_its_setting(cli, folder, tmp_path):
     assert {key: getattr(saved.settings, key) for key in flags} == flags
     assert (saved.stock.ages[-1], saved.stock.f_ages) == (7, (3, 5))
     assert set(saved.tables["age_index_fits"]["index"]) == {"spring"}
-    assert cli("xsa", folder, "--max-iterations", 2).exit_code == 3
+    assert "the mean over ages 3-5" in repr(saved)
+    early = cli("xsa", folder, "--max-iterations", 2)
+    assert early.exit_code == 3
+    assert "the highest at any age" in early.stdout
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
