@@ -76,6 +76,8 @@ def _in_words(result: Result) -> str:
 def _catches(result: Result) -> Iterator[Picture]:
     if _has(result, "catch"):
         recorded = "catches" in result.tables or result.numbers.empty
+        if "catch_fits" in result.tables:
+            recorded |= any(fleet.catch is not None for fleet in result.stock.fleets.values())
         caption = (
             "Recorded catches." if recorded else "Catches: numbers × weight, summed over ages."
         )
