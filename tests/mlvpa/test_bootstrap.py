@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fishstock
-from fishstock import AgeIndex, InputError, aspm
+from fishstock import AgeIndex, Fleet, InputError, aspm
 from fishstock.diagnostics.bootstrap import bootstrap, replicates_of
 from fishstock.diagnostics.bootstrap.running import Resampler
 from fishstock.diagnostics.rewriting import resampled
@@ -47,6 +47,18 @@ def test_the_parametric_scheme_agrees_with_the_delta_method(anchovy):
     assert result.estimates["value"].equals(anchovy.estimates["value"])
     refits = replicates_of(result).timeseries["ssb"][1983]
     assert result.estimates["bootstrap_upper"]["ssb_final"] == pytest.approx(refits.quantile(0.975))
+
+
+def test_what_nothing_measures_is_as_vague_as_the_delta_method_says():
+    known = Known()
+    gap = known.fleet.catch.index == 2006
+    fleet = Fleet(catch=known.fleet.catch.mask(gap), effort=known.fleet.effort.mask(gap))
+    ages = known.composition(known.catch.drop([2006, 2013]))
+    fit = mlvpa.fit(known.changed(fleets={"trawl": fleet}, compositions={"ages": ages}))
+    refits = replicates_of(bootstrap(fit, replicates=120, scheme="parametric")).timeseries
+    for name, year in (("recruits", 2013), ("f", 2006)):
+        claimed = fit.timeseries[f"{name}_se"][year] / fit.timeseries[name][year]
+        assert np.log(refits[name][year]).std() == pytest.approx(claimed, 0.2)
 
 
 def test_resampling_age_residuals_shows_the_misfit(anchovy):

@@ -91,13 +91,17 @@ class Resampler:
     def __init__(self, result: Result, scheme: Scheme) -> None:
         self._scheme, self._layout = scheme, Layout(result)
         self._sources = fitted_sources(result)
+        self._unobserved = len(result.parameters) * ("unobserved" in result.components)
         quick = getattr(method(result.method), "refitter", None)
         self._refit: Refit = quick(result) if quick else partial(_refit, result, self._sources)
 
     def refit(self, key: Sequence[int]) -> Array:
         """One packed replicate. ``key`` is the seed, then the replicate's place."""
+        rng = replicate_rng(*key)
         with np.errstate(all="ignore"):
-            observations = draw(self._sources, replicate_rng(*key), self._scheme)
+            observations = draw(self._sources, rng, self._scheme)
+            if self._unobserved:
+                observations["unobserved"] = rng.standard_normal(self._unobserved)
             return self._layout.pack(self._refit(observations))
 
 

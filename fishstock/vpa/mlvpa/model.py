@@ -61,6 +61,8 @@ class Model:
         self.data = {
             **self.sampled(self.ages.observed.to_numpy()),
             "sample_size": self.ages.sample_size,
+            # The expected departures, which only a bootstrap moves from zero.
+            "unobserved": np.zeros(len(self.cohort_names) + self.catches.unmeasured.sum()),
             **{term.label: term.observed[term.seen] for term in self.terms},
         }
         self.notes = [*self.ages.notes, *self.catches.notes, *index_notes, *self._other_notes()]
@@ -71,7 +73,7 @@ class Model:
         fits = {term.label: term(values, fishery, data[term.label]) for term in self.terms}
         components = {self.ages.label: ages.objective}
         components |= {label: fit.objective for label, fit in fits.items()}
-        components["unobserved"] = self._restraint(fishery, data["unseen"])
+        components["unobserved"] = self._restraint(fishery, data)
         return State(values, fishery, ages, fits, components)
 
     def problem(self) -> Problem[State]:
@@ -114,20 +116,28 @@ class Model:
             cells[1:, -1] = 0
         return cells
 
-    def _restraint(self, fishery: Fishery, unseen: Array) -> Real:
-        """Holds what nothing measures near what is typical, so that it has a variance."""
-        cohorts, sd = fishery.cohorts, self.settings.unobserved_sd
+    def departures(self, fishery: Fishery, unseen: Array) -> Array:
+        """In logs: each cohort from the mean of those seen, each unmeasured F from its neighbours."""
+        cohorts = fishery.cohorts
         z = cohorts.fishing_mortality[0, :-1] + cohorts.natural_mortality[0, :-1]
         earlier = np.flip(np.log(cohorts.numbers[0, 1:]) + np.cumsum(z))
         recruits = np.concatenate([earlier, np.log(cohorts.numbers[:, 0])])
-        typical = np.sum(recruits * (1 - unseen)) / np.sum(1 - unseen)
-        penalty = quadratic(unseen * (recruits - typical), sd)
+        parts = [recruits - np.sum(recruits * (1 - unseen)) / np.sum(1 - unseen)]
         fished = np.flatnonzero(self.catches.fished)
         for place in np.flatnonzero(self.catches.unmeasured[fished]):
             neighbours = [fished[at] for at in (place - 1, place + 1) if 0 <= at < len(fished)]
             level = np.mean(np.log(fishery.rate[neighbours]))
-            penalty = penalty + quadratic(np.log(fishery.rate[fished[place]]) - level, sd)
-        return penalty
+            parts.append(np.log(fishery.rate[fished[place : place + 1]]) - level)
+        return np.concatenate(parts)
+
+    def restrained(self, unseen: Array) -> Array:
+        """One for each of the ``departures`` that nothing measures, and zero for the rest."""
+        return np.concatenate([unseen, np.ones(self.catches.unmeasured.sum())])
+
+    def _restraint(self, fishery: Fishery, data: Values) -> Real:
+        """Holds what nothing measures near what is typical, so that it has a variance."""
+        excess = self.departures(fishery, data["unseen"]) - data["unobserved"]
+        return quadratic(self.restrained(data["unseen"]) * excess, self.settings.unobserved_sd)
 
     def _declare(self) -> list[Parameter]:
         totals = [np.nanmean(term.observed) for term in self.catches.terms]

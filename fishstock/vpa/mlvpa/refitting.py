@@ -18,7 +18,11 @@ from fishstock.vpa.mlvpa.settings import Settings
 
 
 def refitter(result: Result) -> Refit:
-    """Trace a result's model once. Refits keep its sample sizes, and do not reweight again."""
+    """Trace a result's model once. Refits keep its sample sizes, and do not reweight again.
+
+    Standard normal deviates under ``"unobserved"``, one for each parameter, move the values that
+    unseen cohorts and unmeasured F are held near. Without them these would hardly vary.
+    """
     assert isinstance(result.settings, Settings)
     model = Model(result.stock, result.settings)
     sizes = result.tables["composition_fits"].groupby("year")["sample_size"].first()
@@ -28,11 +32,15 @@ def refitter(result: Result) -> Refit:
     x = problem.start(dict(result.parameters["value"]))
     if (rates := model.at_highest_rate(problem, x)).any():
         solve = _Valley(problem, x, rates, solve)
+    restrained = model.restrained(model.data["unseen"])
+    departures = model.departures(problem.state(x).fishery, model.data["unseen"])
 
     def refit(observations: Mapping[str, Array]) -> Replicate:
-        changed = problem.with_data(
-            {**observations, **model.sampled(observations[model.ages.label])}
-        )
+        data = {**observations, **model.sampled(observations[model.ages.label])}
+        if "unobserved" in data:
+            errors = model.settings.unobserved_sd * data["unobserved"][: len(departures)]
+            data["unobserved"] = restrained * (departures + errors)
+        changed = problem.with_data(data)
         values = derived.values(changed, solve(changed))
         return Replicate(
             group(values, "estimate"),
