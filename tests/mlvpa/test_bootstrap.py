@@ -8,6 +8,7 @@ import fishstock
 from fishstock import AgeIndex, Fleet, InputError, aspm
 from fishstock.diagnostics.bootstrap import bootstrap, replicates_of
 from fishstock.diagnostics.bootstrap.running import Resampler
+from fishstock.diagnostics.bootstrap.statistics import statistics
 from fishstock.diagnostics.rewriting import resampled
 from fishstock.diagnostics.sampling import Proportions, draw, fitted_sources
 from fishstock.estimation.refitting import RefitError
@@ -46,7 +47,20 @@ def test_the_parametric_scheme_agrees_with_the_delta_method(anchovy):
     assert result.timeseries["ssb_bootstrap_bias"].abs().max() < 0.03
     assert result.estimates["value"].equals(anchovy.estimates["value"])
     refits = replicates_of(result).timeseries["ssb"][1983]
-    assert result.estimates["bootstrap_upper"]["ssb_final"] == pytest.approx(refits.quantile(0.975))
+    assert (refits > result.estimates["bootstrap_upper"]["ssb_final"]).sum() == 10
+
+
+def test_percentiles_of_few_refits_hold_what_they_claim():
+    draws = np.random.default_rng(0).normal(size=(40, 20_000))
+    found = statistics(np.ones(20_000), draws[1:], 0.9)
+    held = (found["lower"] < draws[0]) & (draws[0] < found["upper"])
+    assert held.mean() == pytest.approx(0.9, abs=0.01)
+
+
+def test_an_estimate_of_zero_has_an_interval_but_no_cv():
+    found = statistics(np.zeros(1), np.array([[0.0], [0.1], [0.2]]))
+    assert np.isnan([found["cv"], found["bias"]]).all()
+    assert found["upper"] == 0.2
 
 
 def test_what_nothing_measures_is_as_vague_as_the_delta_method_says():

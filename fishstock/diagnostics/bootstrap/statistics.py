@@ -18,14 +18,17 @@ _ENOUGH = 100
 def statistics(estimate: Array, refits: Array, level: float = LEVEL) -> dict[str, Array]:
     """``cv`` and ``bias`` as shares of the estimate, and the percentiles ``lower`` and ``upper``.
 
-    ``refits`` has the replicate on its first axis. All four are NaN for what does not vary.
+    ``refits`` has the replicate on its first axis. All four are NaN for what does not vary, and
+    the shares are NaN for an estimate of zero. Percentile p of n refits is the (n + 1) p-th
+    smallest; numpy's default would narrow a 95% interval from 100 refits to 93%.
     """
+    size, tails = np.where(estimate == 0, np.nan, np.abs(estimate)), (1 - level) / 2
     with np.errstate(all="ignore"):
         varies = np.ptp(refits, axis=0) > 1e-12 * np.abs(estimate)
-        lower, upper = np.quantile(refits, [(1 - level) / 2, (1 + level) / 2], axis=0)
+        lower, upper = np.quantile(refits, [tails, 1 - tails], axis=0, method="weibull")
         columns = {
-            "cv": refits.std(axis=0, ddof=1) / np.abs(estimate),
-            "bias": (refits.mean(axis=0) - estimate) / np.abs(estimate),
+            "cv": refits.std(axis=0, ddof=1) / size,
+            "bias": (refits.mean(axis=0) - estimate) / size,
             "lower": lower,
             "upper": upper,
         }
