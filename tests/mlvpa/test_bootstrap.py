@@ -1,3 +1,4 @@
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -171,6 +172,16 @@ def test_failures_are_counted_and_the_rest_kept(anchovy, monkeypatch, failing, s
         assert replicates_of(result).estimates.equals(replicates_of(whole).estimates[failing:])
     else:
         assert "bootstrap_cv" not in result.estimates
+
+
+def test_the_refits_are_never_held_twice(anchovy, monkeypatch):
+    packed = Resampler(anchovy, "mixed").refit((0, 0))
+    monkeypatch.setattr(Resampler, "refit", lambda self, key: packed * (1 + key[1]))
+    tracemalloc.start()
+    result = bootstrap(anchovy, replicates=5000)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.5 * sum(table.memory_usage().sum() for table in result.tables.values())
 
 
 def test_replicates_survive_saving(anchovy, tmp_path):

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
+from fishstock.data.frozen import FrozenDict
 from fishstock.data.validation import require_one_of
 from fishstock.diagnostics.bootstrap.statistics import statistics, verdict
 from fishstock.diagnostics.bootstrap.storage import PREFIX, Layout, series_names
@@ -137,11 +138,14 @@ def _without_bootstrap(result: Result) -> Result:
 
 
 def _with_bootstrap(
-    result: Result, outcomes: Sequence[Outcome[Array]], scheme: Scheme, seed: int
+    result: Result, outcomes: list[Outcome[Array]], scheme: Scheme, seed: int
 ) -> Result:
+    """Empties ``outcomes``, whose refits become the result's tables without being copied."""
+    count = len(outcomes)
     kept = {at: o.value for at, o in enumerate(outcomes) if o.value is not None}
     failures = {at: str(o.error) for at, o in enumerate(outcomes) if o.value is None}
-    run = {"scheme": scheme, "seed": seed, "replicates": len(outcomes), "failed": len(failures)}
+    outcomes.clear()
+    run = {"scheme": scheme, "seed": seed, "replicates": count, "failed": len(failures)}
     tables = {f"{PREFIX}run": pd.DataFrame([{"format": FORMAT, **run}])}
     if failures:
         tables[f"{PREFIX}failures"] = pd.DataFrame(
@@ -149,18 +153,19 @@ def _with_bootstrap(
         )
     estimates, timeseries = result.estimates, result.timeseries
     if len(kept) > 1:
-        layout, packed = Layout(result), np.stack(list(kept.values()))
-        tables |= layout.tables(list(kept), packed)
-        scalars, series, _ = layout.unpack(packed)
-        found = statistics(estimates["value"].to_numpy(), scalars)
-        estimates = estimates.assign(**{PREFIX + name: part for name, part in found.items()})
-        for position, name in enumerate(layout.series):
-            found = statistics(timeseries[name].to_numpy(), series[:, position])
+        layout = Layout(result)
+        tables |= layout.tables(kept)
+        if layout.estimates:
+            scalars = tables[f"{PREFIX}estimates"].reindex(columns=layout.estimates).to_numpy()
+            found = statistics(estimates["value"].to_numpy(), scalars)
+            estimates = estimates.assign(**{PREFIX + name: part for name, part in found.items()})
+        series = tables[f"{PREFIX}timeseries"]
+        for name in (name for name in layout.series if name in series):
+            refits = series[name].to_numpy().reshape(-1, len(layout.years))
+            found = statistics(timeseries[name].to_numpy(), refits)
             timeseries = timeseries.assign(**{f"{name}_{PREFIX}{k}": v for k, v in found.items()})
-    return replace(
-        result,
-        timeseries=timeseries,
-        estimates=estimates,
-        tables={**result.tables, **tables},
-        checks=(*result.checks, verdict(len(outcomes), failures, scheme, seed)),
-    )
+    checks = (*result.checks, verdict(count, failures, scheme, seed))
+    result = replace(result, timeseries=timeseries, estimates=estimates, checks=checks)
+    # Nothing else holds these tables, so the Result need not take its usual copy of them.
+    result._set("tables", FrozenDict({**result.tables, **tables}))
+    return result

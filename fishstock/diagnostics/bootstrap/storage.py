@@ -11,7 +11,6 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.data.frozen import Frozen
 from fishstock.errors import InputError
-from fishstock.estimation.fit_tables import long_table
 from fishstock.estimation.refitting import Replicate
 from fishstock.estimation.result import Result
 
@@ -67,28 +66,36 @@ class Layout:
             packed[..., second:].reshape(*lead, 2, len(self._recent), len(self._ages)),
         )
 
-    def tables(self, kept: Sequence[int], packed: Array) -> dict[str, pd.DataFrame]:
-        """The refits of these numbers as tidy tables."""
-        estimates, series, at_age = self.unpack(packed)
-        tables = {
-            "estimates": long_table(
-                {"replicate": kept}, **dict(zip(self.estimates, estimates.T, strict=True))
-            ),
-            "timeseries": long_table(
-                {"replicate": kept, "year": self.years},
-                **dict(zip(self.series, np.moveaxis(series, 1, 0), strict=True)),
-            ),
-            "at_age": long_table(
-                {"replicate": kept, "year": self._recent, "age": self._ages},
-                numbers=at_age[:, 0],
-                f=at_age[:, 1],
-            ),
+    def tables(self, refits: dict[int, Array]) -> dict[str, pd.DataFrame]:
+        """Move packed refits, by number, into tidy tables, leaving ``refits`` empty.
+
+        The tables grow as the refits are let go, so that nothing is held twice.
+        """
+        kept = list(refits)
+        forms: dict[str, tuple[dict[str, Sequence[int]], list[str]]] = {
+            "estimates": ({}, self.estimates),
+            "timeseries": ({"year": self.years}, self.series),
+            "at_age": ({"year": self._recent, "age": self._ages}, ["numbers", "f"]),
         }
+        buffers = [bytearray() for _ in forms]
+        for replicate in kept:
+            for buffer, part in zip(buffers, self.unpack(refits.pop(replicate)), strict=True):
+                buffer.extend(np.moveaxis(part, 0, -1).tobytes())
         return {
-            PREFIX + name: table.dropna(axis=1, how="all")
-            for name, table in tables.items()
-            if len(table)
+            PREFIX + name: _table({"replicate": kept, **axes}, columns, buffer)
+            for (name, (axes, columns)), buffer in zip(forms.items(), buffers, strict=True)
+            if buffer
         }
+
+
+def _table(axes: Mapping[str, Sequence[int]], names: list[str], cells: bytearray) -> pd.DataFrame:
+    """As ``long_table``, but around ``cells`` and not a copy, and without the empty columns."""
+    labels = np.meshgrid(*axes.values(), indexing="ij", copy=False)
+    columns = {name: grid.flatten() for name, grid in zip(axes, labels, strict=True)}
+    for name, values in zip(names, np.frombuffer(cells).reshape(-1, len(names)).T, strict=True):
+        if not np.isnan(values).all():
+            columns[name] = values
+    return pd.DataFrame(columns, copy=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
