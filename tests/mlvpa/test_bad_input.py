@@ -6,6 +6,7 @@ import pytest
 import fishstock
 from fishstock import AgeIndex, Fleet, Index, InputError
 from fishstock.vpa import mlvpa
+from fishstock.vpa.mlvpa.model import Model
 from tests.helpers import noisy
 from tests.mlvpa.known import YEARS, Known
 
@@ -20,7 +21,7 @@ from tests.mlvpa.known import YEARS, Known
         ("indices.guanno.sd", 0.3, "did you mean 'guano'"),
         ("selectivity.parameters.slope", 1, "unknown parameter 'slope'"),
         ("selectivity.blocks.1.parameters.width", 1, "unknown parameter 'width'"),
-        ("selectivity.blocks.1.start", 1990, "no later than 1983"),
+        ("selectivity.blocks.1.start", 1940, "must be after 1950"),
         ("selectivity.blocks.0.start", 1955, "must start by 1950"),
         ("selectivity.full_from", 12, "among ages 0-7"),
     ],
@@ -28,6 +29,16 @@ from tests.mlvpa.known import YEARS, Known
 def test_bad_settings_are_named(key, value, message):
     with pytest.raises(InputError, match=message):
         fishstock.load_project("pilchard", (), {f"mlvpa.{key}": value}).validate("mlvpa")
+
+
+@pytest.mark.parametrize(("years", "unused"), [([1965, 1983], 1950), ([1950, 1962], 1964)])
+def test_a_selectivity_block_outside_the_years_is_left_out_and_noted(years, unused):
+    project = fishstock.load_project("pilchard", (), {"stock.years": years})
+    notes = mlvpa.validate(project.stock, project.settings("mlvpa"))
+    assert any(f"block that starts in {unused} is not used" in note for note in notes)
+    (period,) = Model(project.stock, project.settings("mlvpa")).gear.periods
+    assert period.years == project.stock.years
+    assert period.curve == ("hyperbolic" if unused == 1950 else "logistic")
 
 
 def test_a_stock_without_ages_is_told_what_it_lacks():

@@ -39,12 +39,24 @@ class Gear:
             raise InputError(f"must be among ages {spans(stock.ages)}", (*_KEY, "full_from"))
         self.periods: list[Period] = []
         self.parameters: list[Parameter] = []
+        self.notes: list[str] = []
+        first, end = stock.years[0], stock.years[-1] + 1
         blocks = self._blocks()
-        starts = [stock.years[0], *(block.start for block in blocks[1:]), stock.years[-1] + 1]
-        for position, (start, end) in enumerate(pairwise(starts)):
-            rows = shares[start - stock.years[0] : end - stock.years[0]]
-            self._declare(position, blocks[position], range(start, end), rows.mean(axis=0))
-        known = {name for period in self.periods for name in period.names}
+        known: set[str] = set()
+        edges = [min(max(block.start, first), end) for block in blocks] + [end]
+        for position, (block, (start, stop)) in enumerate(
+            zip(blocks, pairwise(edges), strict=True)
+        ):
+            if start < stop:
+                rows = shares[start - first : stop - first]
+                self._declare(position, block, range(start, stop), rows.mean(axis=0))
+            else:
+                self.notes.append(
+                    f"The selectivity block that starts in {block.start} is not used, as it has "
+                    f"none of the years {spans(stock.years)}."
+                )
+            defaults = self._defaults(block.curve or settings.curve, shares.mean(axis=0))
+            known |= {default.name for default in defaults}
         for name in settings.parameters.keys() - known:
             raise InputError(unknown("parameter", name, sorted(known)), (*_KEY, "parameters", name))
 
@@ -70,17 +82,16 @@ class Gear:
         return logistic(self._ages, midpoint, given["width"])
 
     def _blocks(self) -> tuple[Block, ...]:
-        first, last = self._stock.years[0], self._stock.years[-1]
+        first = self._stock.years[0]
         blocks = self._settings.blocks or (Block(start=first),)
         if blocks[0].start > first:
             raise InputError(
                 f"the first block must start by {first}", (*_KEY, "blocks", 0, "start")
             )
         for position, (before, block) in enumerate(pairwise(blocks), start=1):
-            if not max(first, before.start) < block.start <= last:
+            if block.start <= before.start:
                 raise InputError(
-                    f"{block.start} must be after {max(first, before.start)} and no later than "
-                    f"{last}",
+                    f"{block.start} must be after {before.start}",
                     (*_KEY, "blocks", position, "start"),
                 )
         return blocks

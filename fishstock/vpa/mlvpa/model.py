@@ -65,7 +65,8 @@ class Model:
             "unobserved": np.zeros(len(self.cohort_names) + self.catches.unmeasured.sum()),
             **{term.label: term.observed[term.seen] for term in self.terms},
         }
-        self.notes = [*self.ages.notes, *self.catches.notes, *index_notes, *self._other_notes()]
+        self.notes = [*self.ages.notes, *self.catches.notes, *self.gear.notes, *index_notes]
+        self.notes += self._other_notes()
 
     def __call__(self, values: Values, data: Values) -> State:
         fishery = self.fishery(values, data["catchable"])
@@ -117,7 +118,7 @@ class Model:
         return cells
 
     def departures(self, fishery: Fishery, unseen: Array) -> Array:
-        """In logs: each cohort from the mean of those seen, each unmeasured F from its neighbours."""
+        """In logs: each cohort from the mean of those seen, an unmeasured F from its neighbours."""
         cohorts = fishery.cohorts
         z = cohorts.fishing_mortality[0, :-1] + cohorts.natural_mortality[0, :-1]
         earlier = np.flip(np.log(cohorts.numbers[0, 1:]) + np.cumsum(z))
