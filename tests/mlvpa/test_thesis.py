@@ -48,6 +48,21 @@ def test_the_last_pilchard_biomass_is_only_a_lower_limit(fitted):
     assert ratio[1983] > 100
     assert ratio[1961] < 1.1
     assert result.estimates["upper"]["ssb_final"] == result.timeseries["ssb_upper"][1983]
+    cv = result.timeseries["ssb_se"] / result.timeseries["ssb"]
+    assert cv[1983] > 2
+    assert cv[1961] < 0.05
+    assert result.estimates["se"]["ssb_final"] == result.timeseries["ssb_se"][1983]
+    last = result.tables["at_age"].set_index(["year", "age"]).loc[1983, 0]
+    assert last["numbers_upper"] == pytest.approx(result.timeseries["recruits_upper"][1983])
+    assert last["f_lower"] < 0.1
+
+
+def test_an_sd_that_the_residuals_belie_is_flagged(fitted):
+    check = fitted("pilchard", method="mlvpa").check("misfit")
+    assert check.status == "warn"
+    assert "index.guano" in check.message
+    assert "catch" not in check.message
+    assert fitted("anchovy", "francis", method="mlvpa").check("misfit").status == "pass"
 
 
 def test_the_stated_sample_size_is_flagged_and_francis_mends_it(fitted):

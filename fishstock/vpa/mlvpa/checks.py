@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from statistics import NormalDist
 
 import numpy as np
 
@@ -39,6 +40,7 @@ def mlvpa_checks(
     return [
         identification.check(state, slope, dispersion),
         _sample_size(assumed, effective, excessive),
+        _misfit(model, state),
         _fishing_mortality(model, state),
         variance_check(floors),
     ]
@@ -58,6 +60,30 @@ def _sample_size(assumed: float, effective: float, excessive: bool) -> Check:
         f"{np.sqrt(assumed / effective):.1f}.",
         "Lower mlvpa.sample_size, set mlvpa.reweight = 'francis', or bootstrap with the "
         "residual scheme. Patterns in the residuals point to the selectivity.",
+    )
+
+
+def _misfit(model: Model, state: State) -> Check:
+    """Whether the lognormal data scatter far more than the SDs that they were given allow."""
+    excessive = []
+    for term in model.terms:
+        if isinstance(term.sd, Parameter) and term.sd.estimated:
+            continue
+        fit = state.fits[term.label]
+        dispersion = 2 * fit.objective / len(fit.sd)
+        # Wilson and Hilferty's approximation to the 99th percentile of χ² over its mean.
+        spread = 2 / (9 * len(fit.sd))
+        by_chance = (1 - spread + NormalDist().inv_cdf(0.99) * np.sqrt(spread)) ** 3
+        if dispersion > max(_TOLERATED_DISPERSION, by_chance):
+            excessive.append(f"{term.label} by {np.sqrt(dispersion):.1f} times")
+    if not excessive:
+        return Check("misfit", "pass", "No catch, effort or index scatters far beyond its SD.")
+    return Check(
+        "misfit",
+        "warn",
+        f"The residuals exceed the SD that was assumed: {', '.join(excessive)}. The delta-method "
+        "intervals take that SD as true.",
+        "Raise or estimate it, or give the ages less weight if they pull against these data.",
     )
 
 

@@ -75,8 +75,10 @@ def _result(
     series = {"ssb": series["ssb"], "recruits": series["recruits"], "catch": catch} | series
     timeseries = intervals.series_table(stock.years, series, group(errors, "series"))
     identification = Identification(model, problem, solution)
+    details = tables(model, state, problem.data["sample_size"], group(errors, "array"))
     if identification.far_end is not None:
-        _widen(timeseries, estimates, quantities(model, problem.state(identification.far_end)))
+        other = quantities(model, problem.state(identification.far_end))
+        _widen(timeseries, estimates, details["at_age"], other)
     slope = derived.gradient(problem, solution.x, "estimate:ssb_final")
     components = problem.components(solution.x, state)
     if not components["unobserved"]:
@@ -94,7 +96,7 @@ def _result(
         covariance=intervals.covariance_table(problem, solution),
         objective=solution.objective,
         components=components,
-        tables=tables(model, state, problem.data["sample_size"], group(errors, "array")),
+        tables=details,
         checks=(
             *mlvpa_checks(
                 model, state, identification, slope / values["estimate:ssb_final"], sizes
@@ -106,15 +108,28 @@ def _result(
     )
 
 
-def _widen(timeseries: pd.DataFrame, estimates: pd.DataFrame, other: Mapping[str, Any]) -> None:
-    """Stretch the intervals to take in the quantities of another fit that the data allow."""
-    for name, series in group(other, "series").items():
-        for end, outer in (("lower", np.minimum), ("upper", np.maximum)):
-            timeseries[f"{name}_{end}"] = ends = outer(
-                timeseries[f"{name}_{end}"].to_numpy(), series
-            )
-            if f"{name}_final" in estimates.index:
-                estimates.loc[f"{name}_final", end] = ends[-1]
+def _widen(
+    timeseries: pd.DataFrame,
+    estimates: pd.DataFrame,
+    at_age: pd.DataFrame,
+    other: Mapping[str, Any],
+) -> None:
+    """Stretch the intervals to take in the quantities of another fit that the data allow.
+
+    Each standard error is raised, if need be, to that whose lognormal interval reaches as far.
+    """
+    for table, kind in ((timeseries, "series"), (at_age, "array")):
+        for name, array in group(other, kind).items():
+            value, far = table[name].to_numpy(), np.ravel(array)
+            reaching = value * np.abs(np.log(far / value)) / intervals.Z
+            for column, wider in (
+                ("se", np.fmax(table[f"{name}_se"].to_numpy(), reaching)),
+                ("lower", np.minimum(table[f"{name}_lower"].to_numpy(), far)),
+                ("upper", np.maximum(table[f"{name}_upper"].to_numpy(), far)),
+            ):
+                table[f"{name}_{column}"] = wider
+                if kind == "series" and f"{name}_final" in estimates.index:
+                    estimates.loc[f"{name}_final", column] = wider[-1]
 
 
 def _sample_sizes(model: Model, state: State) -> dict[str, float]:

@@ -55,8 +55,8 @@ class Identification:
                 f"The {subject}, {self._biomass(state)}, is only a lower limit: F in "
                 f"{self._years()} runs to its bound, so that every selected fish is caught. "
                 f"{self._biomass(self._problem.state(self.far_end))} fits nearly as well (the 95% "
-                "profile likelihood), and the intervals of the time series are widened to match. "
-                "Standard errors leave this out. Do not use that F, or project from this fit.",
+                "profile likelihood), and the intervals and standard errors of biomass, numbers "
+                "and F are widened to match. Do not use that F, or project from this fit.",
             )
         if cv > _VAGUE_CV:
             return _check("warn", f"The data barely identify {subject}: {spread}.")
