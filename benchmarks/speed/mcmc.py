@@ -29,5 +29,6 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
                     "Least ESS (aim 400)": f"{least:.0f}",
                     "Largest R-hat": f"{summary['r_hat'].max():.3f}",
                     "Divergences": tables["posterior_sampler"]["diverging"].sum(),
+                    "Of those, at the harvest limit": tables["posterior_sampler"]["at_limit"].sum(),
                 }
     yield "mcmc", pd.DataFrame(rows).T.rename_axis("Whole process")

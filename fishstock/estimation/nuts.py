@@ -22,7 +22,7 @@ class Chains(NamedTuple):
 
     points: Array
     statistics: dict[str, Array]
-    """Under ArviZ's names."""
+    """Under ArviZ's names, with ``at_limit`` for the divergences that the harvest limit caused."""
 
 
 def extra(name: str) -> Any:
@@ -81,6 +81,7 @@ def run_chains(
             seed=seed,
             cores=1,
             save_warmup=False,
+            store_divergences=True,
             progress_bar=False,
         )
     points = trace.posterior["u"].to_numpy() if "posterior" in trace else np.zeros(0)
@@ -90,4 +91,9 @@ def run_chains(
     names = {"diverging": "diverging", "energy": "energy", "lp": "logp", "tree_depth": "depth"}
     statistics = {ours: trace.sample_stats[theirs].to_numpy() for ours, theirs in names.items()}
     statistics["tree_depth"] = statistics["tree_depth"].astype(int)
+    diverging = statistics["diverging"]
+    statistics["at_limit"] = np.zeros(diverging.shape, bool)
+    for side in ("divergence_start", "divergence_end") if diverging.any() else ():
+        ends = mode + trace.sample_stats[side].to_numpy()[diverging] @ root
+        statistics["at_limit"][diverging] |= posterior.at_limit(ends, 10 - statistics["lp"].min())
     return Chains(mode + points @ root, statistics)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from fishstock._arrays import Array, Real
 from fishstock.estimation import quasi_newton
 from fishstock.estimation.optimiser import one_thread
 from fishstock.estimation.parameters import Parameter, from_scale, to_scale
-from fishstock.estimation.problem import Problem, Values
+from fishstock.estimation.problem import Derived, Problem, Values
 
 # The slope of a stretched coordinate at its wall, as a share of the slope far above.
 _GENTLE = 0.01
@@ -87,13 +88,29 @@ class Posterior:
 
     def evaluate(self, points: Array) -> dict[str, Array]:
         """The quantities and each "parameter:NAME", with one row for each point."""
-        derived = self.problem.derive(
-            lambda point: {
+        return self._derived.values_at(self.problem, points)
+
+    def at_limit(self, points: Array, highest: float) -> Array:
+        """Which points leave catch untaken, and but for that have an objective up to ``highest``.
+
+        The second condition keeps out a trajectory that flew off for another reason.
+        """
+        found = self.evaluate(points)
+        with np.errstate(invalid="ignore"):
+            return (found["objective:shortfall"] > 1e-6) & (found["objective:rest"] <= highest)
+
+    @cached_property
+    def _derived(self) -> Derived:
+        def reported(point: _Point) -> Values:
+            rest = dict(point.components)
+            return {
                 **self.target.quantities(point.state),
                 **{f"parameter:{p.name}": point.values[p.name] for p in self.free},
+                "objective:shortfall": rest.pop("catch_shortfall", 0.0),
+                "objective:rest": sum(rest.values()),
             }
-        )
-        return derived.values_at(self.problem, points)
+
+        return self.problem.derive(reported)
 
     def default_prior(self, parameter: Parameter) -> str:
         """The prior of a parameter that was given none, within its bounds."""

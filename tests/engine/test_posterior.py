@@ -99,6 +99,8 @@ def test_a_wall_that_moves_changes_the_density_only_by_its_jacobian(state):
         gaps.append(posterior.problem.value_and_gradient(z)[0] - plain + np.log(slope))
         assert z[0] > 0 or a[0] == pytest.approx(9 * np.exp(0.1 * b), rel=0.003)
     assert np.ptp(gaps) < 1e-5
+    inside, beyond, flown = [1.0, 0.0], [-10.0, 0.0], [-10.0, 30.0]
+    assert list(posterior.at_limit(np.array([inside, beyond, flown]), 50)) == [False, True, False]
 
 
 def test_closed_form_nuisances_are_integrated_out(state):
@@ -138,7 +140,11 @@ def test_each_check_can_pass_warn_and_fail():
         (np.nan, np.nan, 1000, "fail"),
     ):
         summary = pd.DataFrame({"r_hat": [1, r_hat], "ess_bulk": 999, "ess_tail": [999, ess]})
-        assert {c.status for c in chain_checks(summary, np.arange(1000) < diverged)} == {status}
+        checks = chain_checks(summary, np.arange(1000) < diverged, np.zeros(1000, bool))
+        assert {check.status for check in checks} == {status}
+    for stopped, status in ((50, "warn"), (200, "fail")):
+        at_limit = np.arange(1000) < stopped
+        assert chain_checks(summary, at_limit, at_limit)[-1].status == status
     k = [Parameter("k", 10, 1, 1e4, "log")]
     assert bounds_check(k, {"k": np.geomspace(10, 100)}).status == "pass"
     assert bounds_check(k, {"k": np.geomspace(10, 1e4)}).status == "warn"

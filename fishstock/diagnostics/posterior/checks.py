@@ -14,7 +14,7 @@ from fishstock.estimation.parameters import Parameter
 _LONGER = "Raise mcmc.draws and mcmc.warmup, or give the parameter a prior."
 
 
-def chain_checks(summary: pd.DataFrame, diverging: Array) -> list[Check]:
+def chain_checks(summary: pd.DataFrame, diverging: Array, at_limit: Array) -> list[Check]:
     """``summary`` has each quantity's ``r_hat``, ``ess_bulk`` and ``ess_tail``."""
     r_hat = summary["r_hat"].fillna(np.inf)
     effective = summary[["ess_bulk", "ess_tail"]].fillna(0.0).min(axis=1)
@@ -33,14 +33,23 @@ def chain_checks(summary: pd.DataFrame, diverging: Array) -> list[Check]:
             "the ends of an interval need 400.",
             _LONGER,
         ),
-        _check(
-            "divergences",
-            _status(diverging.any(), diverging.mean() > 0.01),
-            f"{diverging.sum()} of {diverging.size} trajectories diverged.",
-            "The sampler may be missing part of the posterior. Raise mcmc.target_accept towards "
-            "1, or give vague parameters priors.",
-        ),
+        _divergences(int(diverging.sum()), int(at_limit.sum()), diverging.size),
     ]
+
+
+def _divergences(count: int, at_limit: int, draws: int) -> Check:
+    """The harvest limit is a wall with no posterior behind it, so stopping there hides nothing."""
+    message = f"{count} of {draws} trajectories diverged."
+    if at_limit:
+        message += f" {at_limit} of them met the harvest limit, past which a catch cannot be taken."
+    remedy = (
+        "The sampler may be missing part of the posterior. Raise mcmc.target_accept towards 1, or "
+        "give vague parameters priors."
+        if count > at_limit
+        else "That slows the chains near the limit; rely on R-hat and the effective sample size."
+    )
+    unusable = count - at_limit > 0.01 * draws or count > 0.1 * draws
+    return _check("divergences", _status(count > 0, unusable), message, remedy)
 
 
 def bounds_check(parameters: Sequence[Parameter], draws: Mapping[str, Array]) -> Check:

@@ -55,7 +55,7 @@ def sample_posterior(result: Result, settings: Settings | None = None) -> Result
     parameters, estimates = group(found, "parameter"), group(found, "estimate")
     summary = _summary(posterior, estimates | parameters)
     checks = [
-        *chain_checks(summary, chains.statistics["diverging"]),
+        *chain_checks(summary, chains.statistics["diverging"], chains.statistics["at_limit"]),
         bounds_check(posterior.free, parameters),
     ]
     for check in checks:
