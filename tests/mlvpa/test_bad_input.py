@@ -41,6 +41,18 @@ def test_a_selectivity_block_outside_the_years_is_left_out_and_noted(years, unus
     assert period.curve == ("hyperbolic" if unused == 1950 else "logistic")
 
 
+def test_a_spare_survey_is_used_only_when_asked_for():
+    known = Known()
+    survey = AgeIndex(values=pd.DataFrame(known.numbers, YEARS, known.ages), spare=True)
+    stock = known.changed(age_indices={"net": survey})
+    left, asked = (
+        Model(stock, mlvpa.Settings.parse(given))
+        for given in ({}, {"age_indices": {"net": {"use": True}}})
+    )
+    assert "age_index.net" in asked.data.keys() - left.data.keys()
+    assert any("'net' is spare" in note for note in left.notes)
+
+
 def test_a_stock_without_ages_is_told_what_it_lacks():
     with pytest.raises(InputError, match="needs the ages of the catch"):
         fishstock.load_project("horse-mackerel-2014").validate("mlvpa")

@@ -21,9 +21,9 @@ def test_flags_reach_the_model_and_the_output_repeats_the_run(cli, tmp_path):
     assert json.loads(again.stdout)["estimates"]["ssb_final"] == estimates["ssb_final"]
 
 
-@pytest.mark.parametrize("words", [("hake", "--no-effort"), ("pilchard", "--variant", "thesis")])
-def test_what_is_not_identified_exits_3_and_is_not_bootstrapped(cli, tmp_path, words):
-    run = cli("mlvpa", *words, "--bootstrap", 10, "--no-report", "--out", tmp_path / "a")
+def test_what_is_not_identified_exits_3_and_is_not_bootstrapped(cli, tmp_path):
+    words = ["--no-effort", "--bootstrap", 10, "--no-report", "--out", tmp_path / "a"]
+    run = cli("mlvpa", "hake", *words)
     assert run.exit_code == 3
     assert "do not identify" in run.stderr
     assert "bootstrap was not run" in run.stderr

@@ -142,7 +142,7 @@ def _surveys(
         values = values.where(survey.values.reindex_like(values).notna()).dropna(how="all")
         if len(values):
             older = survey.plus_group and ages[-1] == int(survey.values.columns[-1])
-            yield name, AgeIndex(values=values, timing=survey.timing, plus_group=older)
+            yield name, replace(survey, values=values, effort=None, plus_group=older)
 
 
 def _amounts(kind: str, name: str, true: Any, sd: float | Array) -> Amounts:

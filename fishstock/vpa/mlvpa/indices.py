@@ -31,6 +31,11 @@ def index_terms(
                     f"Index '{name}' is not used: it is the catch over the effort, and both are "
                     f"fitted already. Set mlvpa.indices.{name}.use = true to count it again."
                 )
+            elif group == "age_indices" and name not in options and members[name].spare:
+                notes.append(
+                    f"Index '{name}' is spare, and is not used. Set mlvpa.age_indices.{name}.use "
+                    "= true to bring it in."
+                )
             elif (own := options.get(name, IndexSettings())).use:
                 term, remarks = build(name, biology, own, settings.min_sd)
                 terms.append(term)
