@@ -62,7 +62,8 @@ def stage_a() -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def stage_c() -> pd.DataFrame:
-    simulation = run("anchovy", replicates=100, stage="c", bootstrap=150)
+    design = {"replicates": 100, "stage": "c", "bootstrap": 150}
+    simulation = run("anchovy", **design)
     fits, ssb, years = simulation.fits, rows(simulation), [1964, 1970, 1974, 1978]
     first = fits[(fits["replicate"] == 0) & (fits["quantity"] == "ssb")].set_index("year")
     columns = {
@@ -71,7 +72,10 @@ def stage_c() -> pd.DataFrame:
         "C: median CV": ssb["bootstrap_cv"][years],
         "C: its SD": ssb["bootstrap_cv_sd"][years],
         "C: coverage": ssb["bootstrap_coverage"][years],
+        "Delta method's": ssb["coverage"][years],
     }
+    parametric = rows(run("anchovy", scheme="parametric", **design))
+    columns["`parametric`'s"] = parametric["bootstrap_coverage"][years]
     return per_cent(columns).rename_axis("Year")
 
 

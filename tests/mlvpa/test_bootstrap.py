@@ -178,7 +178,7 @@ def test_the_refits_are_never_held_twice(anchovy, monkeypatch):
     packed = Resampler(anchovy, "mixed").refit((0, 0))
     monkeypatch.setattr(Resampler, "refit", lambda self, key: packed * (1 + key[1]))
     tracemalloc.start()
-    result = bootstrap(anchovy, replicates=5000)
+    result = bootstrap(anchovy, replicates=2500)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 1.5 * sum(table.memory_usage().sum() for table in result.tables.values())

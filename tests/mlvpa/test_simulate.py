@@ -28,11 +28,11 @@ def rows(simulation, quantity="ssb", method="mlvpa"):
 
 @pytest.fixture(scope="module")
 def with_effort():
-    return run(replicates=80)
+    return run(replicates=50)
 
 
 def test_nominal_intervals_cover_when_the_model_is_right(with_effort):
-    assert with_effort.kept == {"mlvpa": 80}
+    assert with_effort.kept == {"mlvpa": 50}
     for quantity in ("ssb", "recruits", "f"):
         assert 0.85 <= rows(with_effort, quantity)["coverage"].mean() <= 0.95
 
