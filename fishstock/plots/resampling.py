@@ -81,6 +81,8 @@ def simulated_fits(simulation: Simulation, method: str, quantity: str = "ssb") -
     for panel in (spread, bias, cv, coverage):
         style.legend_above(panel, 3)
         style.year_axis(panel, "Year" if panel in (cv, coverage) else "")
+    # A method without intervals has no coverage.
+    coverage.set_visible(bool(table.filter(like="coverage").notna().any(axis=None)))
     return figure
 
 
