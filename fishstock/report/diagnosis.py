@@ -48,8 +48,8 @@ _FIGURES = {
     "self_test": (
         "errors",
         plots.self_test,
-        "Refits to simulated data, against the fit that the data were simulated from. Only the "
-        "errors of observation are drawn afresh; the fit's recruitments are the truth.",
+        "Refits to simulated data, against the fit that the data were simulated from. The fit's "
+        "stock, with its recruitments, is the truth of every data set.",
     ),
 }
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from fishstock.diagnostics.bootstrap import bootstrap, replicates_of
 from fishstock.diagnostics.diagnosis.refits import judged_series, series_of, short_label
 from fishstock.diagnostics.diagnosis.settings import Settings
+from fishstock.diagnostics.diagnosis.simulations import simulated
 from fishstock.diagnostics.diagnosis.verdicts import (
     Diagnostic,
     Grade,
@@ -40,11 +40,8 @@ def self_test(fit: Result, settings: Settings | None = None) -> Diagnostic:
     if not fit.converged:
         return skipped(NAME, fit, "The fit failed its checks, so it cannot serve as the truth.")
     tried = settings.simulations
-    refits = bootstrap(fit, replicates=tried, scheme="parametric", seed=settings.seed)
-    failed = refits.tables.get("bootstrap_failures", pd.DataFrame(columns=["replicate", "reason"]))
-    failures = {
-        f"Simulation {at + 1}": f"{why[:1].upper()}{why[1:]}." for at, why in failed.to_numpy()
-    }
+    series, failed = simulated(fit, tried, settings.seed)
+    failures = {f"Simulation {n + 1}": f"{why[:1].upper()}{why[1:]}." for n, why in failed.items()}
     judged, what = judged_series(fit)
     tolerance = settings.tolerance
     threshold = (
@@ -59,7 +56,7 @@ def self_test(fit: Result, settings: Settings | None = None) -> Diagnostic:
         verdict = Verdict(NAME, "fail", finding, threshold, meaning)
         statistics = {"simulations": tried, "failed": len(failures)}
         return diagnostic(NAME, fit, [verdict], statistics=statistics, failures=failures)
-    truth, series = series_of(fit), replicates_of(refits).timeseries
+    truth = series_of(fit)
     errors = {
         name: series[name][truth.index] / truth[name].where(truth[name] > 0) - 1
         for name in map(str, truth)
