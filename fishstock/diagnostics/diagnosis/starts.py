@@ -100,7 +100,7 @@ def _viable(surface: Surface, x: Array) -> Array:
 
     Around a crashed stock there are countless false minima, and none that a fit would report.
     """
-    problem = surface.problem
+    problem = surface.joint
     if "k" in problem.names:
         k = problem.names.index("k")
         with np.errstate(all="ignore"):

@@ -14,6 +14,7 @@ import numpy as np
 from fishstock._arrays import Array
 from fishstock.estimation import quasi_newton
 from fishstock.estimation.checks import Check
+from fishstock.estimation.laplace import LaplaceProblem
 from fishstock.estimation.optimiser import GRADIENT_TOLERANCE, held_by_bounds, one_thread
 from fishstock.estimation.problem import Problem
 from fishstock.estimation.result import Result
@@ -63,9 +64,18 @@ class Surface:
     def objective(self) -> float:
         return self.problem.value_and_gradient(self.x)[0]
 
+    @property
+    def joint(self) -> Problem[Any]:
+        """The problem with nothing integrated out, whose gradients cost a hundredth as much."""
+        return self.problem.joint if isinstance(self.problem, LaplaceProblem) else self.problem
+
     def search(self, x: Array) -> End:
         """Minimise from ``x``, without the last digits and the Hessian that a fit needs."""
         with one_thread(), np.errstate(all="ignore"):
+            if isinstance(self.problem, LaplaceProblem):
+                # Most of the way is covered cheaply with σ_R held, as in a fit.
+                at = self.problem.names.index("sigma_r")
+                x = quasi_newton.descend(holding(self.joint, at, x[at]), x)
             x = quasi_newton.descend(self.problem, x)
             objective, gradient = self.problem.value_and_gradient(x)
         slope = np.abs(gradient[~held_by_bounds(self.problem, x, gradient)]).max(initial=0.0)
@@ -92,13 +102,14 @@ class Surface:
             x = problem.start(self.problem.values(self.x))
         return replace(self, problem=problem, x=np.clip(x, problem.lower, problem.upper))
 
-    def holding(self, position: int, value: float) -> Problem[Any]:
-        """The problem with one element of ``x`` held by its bounds, so nothing is traced again."""
-        held = copy.copy(self.problem)
-        held.lower, held.upper = held.lower.copy(), held.upper.copy()
-        # The Hessian's differences need the bounds to be apart.
-        held.lower[position], held.upper[position] = value, value + 1e-10
-        return held
+
+def holding(problem: Problem[Any], position: int, value: float) -> Problem[Any]:
+    """The problem with one element of ``x`` held by its bounds, so nothing is traced again."""
+    held = copy.copy(problem)
+    held.lower, held.upper = held.lower.copy(), held.upper.copy()
+    # The Hessian's differences need the bounds to be apart.
+    held.lower[position], held.upper[position] = value, value + 1e-10
+    return held
 
 
 def surface_of(fit: Result) -> Surface | str:
