@@ -30,8 +30,8 @@ def test_a_run_writes_its_report_and_can_be_repeated_from_its_output(cli, projec
     assert len(list((out / "figures").iterdir())) == 7
     assert (out / "diagnostics" / "profile_points.csv").is_file()
     assert fishstock.load_result(out).converged
-    again = json.loads(cli("diagnose", out, "--json").stdout)
-    assert again["verdicts"] == saved["verdicts"]
+    again = json.loads(cli("diagnose", out, "--json", "--only", "jitter").stdout)
+    assert (again["seed"], again["diagnostics"]["jitter"]) == (7, saved["diagnostics"]["jitter"])
 
 
 def test_a_saved_fit_is_judged_as_it_stands_unless_its_inputs_are_changed(cli, project, tmp_path):

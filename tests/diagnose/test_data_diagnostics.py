@@ -131,3 +131,14 @@ def test_forecasts_from_survivors_use_the_methods_own_catchability(simulated, me
     both = abundance_fits(fit).merge(forecast(fit, cut, stock), on=keys)
     assert len(both) == len(abundance_fits(fit))
     np.testing.assert_allclose(both["fitted_y"], both["fitted_x"], rtol=1e-6)
+
+
+def test_a_value_that_no_peel_could_predict_gets_a_note():
+    stock = surveyed_stock()
+    survey = stock.indices["survey"]
+    new = replace(survey, values=survey.values.loc[2016:2019])
+    stock = replace(stock, indices={"survey": survey, "new": new})
+    fit = aspm.fit(stock, SMALL_SETTINGS.changed({"indices": {"new": {"sd": 0.1}}}))
+    found = hindcast(fit, Settings(peels=2))
+    assert found.notes == ("The hindcast has no prediction of 'new' for 2018.",)
+    assert found.statistics["predictions"] == 3

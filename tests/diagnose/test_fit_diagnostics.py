@@ -8,8 +8,9 @@ import pytest
 
 from benchmarks import _faults
 from fishstock import Index, InputError, aspm
-from fishstock.diagnostics.diagnosis import Settings
-from fishstock.diagnostics.diagnosis.profile_walk import CUT
+from fishstock.diagnostics.bootstrap import bootstrap, replicates_of
+from fishstock.diagnostics.diagnosis import Settings, runs_test
+from fishstock.diagnostics.diagnosis.profile_walk import CUT, _Walker
 from fishstock.diagnostics.diagnosis.profiles import profile
 from fishstock.diagnostics.diagnosis.recovery import self_test
 from fishstock.diagnostics.diagnosis.starts import jitter
@@ -133,3 +134,50 @@ def test_the_self_test_passes_a_sound_fit_and_fails_one_that_a_prior_pulls():
     found = self_test(aspm.fit(stock, SMALL_SETTINGS.changed(prior)), settings)
     assert status(found) == "fail"
     assert found.statistics["median_error"]["ssb"] > 0.2
+
+
+def test_the_self_test_does_not_shrink_fitted_recruitments_twice():
+    """A late boom leaves residuals above zero. Penalised about zero, refits would raise K."""
+    boom = pd.Series(np.where(np.array(YEARS) > 2013, 2.0, 1.0), YEARS)
+    young = noisy(boom * small_truth().timeseries["recruits"].loc[:2019], 0.2, seed=2)
+    indices = {
+        **surveyed_stock(sd=0.3).indices,
+        "young": Index(values=young, measures="recruitment"),
+    }
+    changes = {
+        "recruitment": {"sigma_r": 0.2, "residual_years": [2012, 2019]},
+        "indices": {"survey": {"sd": 0.3}, "young": {"sd": 0.2}},
+    }
+    fit = aspm.fit(small_stock(indices=indices), SMALL_SETTINGS.changed(changes))
+    found = self_test(fit, Settings(simulations=30))
+    assert abs(found.statistics["median_error"]["recruits"]) < 0.05
+    refits = replicates_of(bootstrap(fit, replicates=10, scheme="parametric")).timeseries
+    assert refits["recruits"][2019].median() < 0.9 * fit.timeseries["recruits"][2019]
+
+
+def test_a_fit_with_sigma_r_estimated_is_searched_and_simulated():
+    swings = pd.Series(1.0, YEARS)
+    swings.loc[2016:] = [1.6, 0.6, 1.4, 0.7]
+    young = noisy(swings * small_truth().timeseries["recruits"].loc[:2019], seed=2)
+    indices = {**surveyed_stock().indices, "young": Index(values=young, measures="recruitment")}
+    recruitment = {"sigma_r": "estimate", "residual_years": [2016, 2019]}
+    settings = SMALL_SETTINGS.changed({"recruitment": recruitment})
+    fit = aspm.fit(small_stock(indices=indices), settings)
+    assert jitter(fit, Settings(jitters=2)).statistics["same"] == 2
+    assert abs(self_test(fit, Settings(simulations=10)).statistics["median_error"]["ssb"]) < 0.1
+
+
+def test_failed_searches_are_not_taken_for_a_flat_profile(small, monkeypatch):
+    def fail(walker, at, neighbour):
+        walker.failed.append(at)
+
+    monkeypatch.setattr(_Walker, "visit", fail)
+    found = profile(small, Settings(profiles=("k", "steepness")))
+    assert [verdict.status for verdict in found.verdicts] == ["fail", "warn"]
+    assert all("searches failed" in verdict.meaning for verdict in found.verdicts)
+
+
+def test_a_fit_with_a_posterior_is_judged_at_its_mode_and_says_so(small):
+    sampled = replace(small, tables={**small.tables, "posterior_run": pd.DataFrame()})
+    assert "not its posterior" in runs_test(sampled).notes[0]
+    assert runs_test(small).notes == ()

@@ -20,6 +20,7 @@ from fishstock.diagnostics.diagnosis.verdicts import (
     failed_refits,
     skipped,
 )
+from fishstock.errors import spans
 from fishstock.estimation.result import Result
 
 NAME = "hindcast"
@@ -72,6 +73,12 @@ def hindcast_of(peels: Peels, settings: Settings) -> Diagnostic:
         else:
             rows += _predictions(seen, _as_abundance(fits, fit), ahead, fit)
     table = pd.DataFrame(rows, columns=_COLUMNS).sort_values(["index", "age", "year"])
+    made = table["predicted"] > 0
+    notes = peels.notes + [
+        f"The hindcast has no prediction of '{name}' for {spans(sorted(set(part['year'])))}."
+        for name, part in table[~made].groupby("index")
+    ]
+    table = table[made]
     scores = pd.DataFrame(
         [_score(part) for _, part in table.groupby("index")] + [_score(table)],
         pd.Index([*sorted(set(table["index"])), "(all)"], name="index"),
@@ -93,8 +100,8 @@ def hindcast_of(peels: Peels, settings: Settings) -> Diagnostic:
             "observed": observed[["index", "age", "year", "observed"]].reset_index(drop=True),
         },
         failures=failures,
-        notes=tuple(peels.notes),
-        text_tables={"Predictions one year ahead.": _readable(scores)} if rows else {},
+        notes=tuple(notes),
+        text_tables={"Predictions one year ahead.": _readable(scores)} if len(table) else {},
     )
 
 
@@ -131,7 +138,7 @@ def _predictions(
         for age in table.columns if year in table.index else ():
             values, predicted = table[age].dropna(), fitted.get((kind, name, age, year), np.nan)
             earlier = values.loc[: year - 1]
-            if year in values.index and len(earlier) and predicted > 0:
+            if year in values.index and len(earlier):
                 row = (year, values[year], predicted, earlier.iloc[-1])
                 yield _title(kind, name), np.nan if age == -1 else float(age), *row
 

@@ -117,11 +117,14 @@ def _verdict(name: str, found: Profile, fit: Result, fixed: bool) -> Verdict:
     finding = f"The {LEVEL:.0%} interval is {_interval(found.lower, found.upper)}"
     finding += f"; the fit {'fixes it at' if fixed else 'has'} {number(value)}."
     finding += failed_refits(len(found.failed), len(found.failed) + len(found.points), "points")
+    cut_short = _cut_short(found)
     if fixed:
         threshold = "A fixed value outside the interval is a warning."
         if value < found.lower or value > found.upper:
             meaning = f"The data prefer {number(found.best)} to the value that was assumed."
             return Verdict(title, "warn", finding, threshold, meaning)
+        if cut_short:
+            return Verdict(title, "warn", finding, threshold, cut_short)
         meaning = "The data do not contradict the value that was assumed."
         return Verdict(title, "pass", finding, threshold, meaning)
     assert fit.objective is not None
@@ -136,7 +139,7 @@ def _verdict(name: str, found: Profile, fit: Result, fixed: bool) -> Verdict:
             f"No {' or '.join(open_ends)} limit to {name} was found, so the data do not determine "
             "it, whatever its standard error says."
         )
-        return Verdict(title, "fail", finding, _THRESHOLD, meaning)
+        return Verdict(title, "fail", finding, _THRESHOLD, cut_short or meaning)
     if conflicts := _conflicts(found):
         pulls = "; ".join(f"{component}, towards a {side} value" for component, side in conflicts)
         meaning = (
@@ -148,6 +151,17 @@ def _verdict(name: str, found: Profile, fit: Result, fixed: bool) -> Verdict:
     if _at_wall(found):
         meaning += " One limit is that of a stock that could only just have yielded its catches."
     return Verdict(title, "pass", finding, _THRESHOLD, meaning)
+
+
+def _cut_short(found: Profile) -> str:
+    """A sentence if an end is open because the searches failed, and not because it is flat."""
+    reached = found.points["value"]
+    beyond = {
+        "lower": any(value < reached.min() for value in found.failed),
+        "upper": any(value > reached.max() for value in found.failed),
+    }
+    sides = " or ".join(side for side in beyond if beyond[side] and np.isnan(getattr(found, side)))
+    return sides and f"The searches failed before any {sides} limit was found, so it is not known."
 
 
 def _conflicts(found: Profile) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
-from fishstock.estimation import summary
+from fishstock.estimation import draws, summary
 from fishstock.estimation.analysis import Analysis, assessment_check
 from fishstock.estimation.checks import Status
 from fishstock.estimation.quantities import worded
@@ -127,6 +127,9 @@ class Diagnostic(Judged):
 
 def diagnostic(name: str, fit: Result, verdicts: Iterable[Verdict], **parts: Any) -> Diagnostic:
     """A Diagnostic of ``fit``, its verdicts worded for the method."""
+    if f"{draws.PREFIX}run" in fit.tables:
+        note = "The diagnostics judge the fit from which the chains began, and not its posterior."
+        parts["notes"] = (note, *parts.get("notes", ()))
     return Diagnostic(
         name=name,
         title=fit.title,
