@@ -26,6 +26,7 @@ def test_a_run_writes_its_report_and_can_be_repeated_from_its_output(cli, projec
     saved = json.loads((out / "summary.json").read_text())
     assert (saved["format"], saved["method"], saved["seed"]) == (1, "adapt", 7)
     assert saved["passed"]
+    assert {verdict["status"] for verdict in saved["verdicts"]} == {"pass"}
     assert saved["diagnostics"]["retrospective"]["peels"] == 2
     assert len(list((out / "figures").iterdir())) == 7
     assert (out / "diagnostics" / "profile_points.csv").is_file()

@@ -26,12 +26,13 @@ def statuses(found):
     return [verdict.status for verdict in found.verdicts]
 
 
-@pytest.mark.parametrize("method", METHODS)
+# The tests of the command judge adapt, and vpa differs from cohort only in its catch equation.
+@pytest.mark.parametrize("method", [name for name in METHODS if name not in ("adapt", "vpa")])
 def test_every_method_is_judged_or_told_why_not(simulated, method):
     found = diagnose(simulated(method), Settings(peels=2, jitters=2, simulations=10))
     judged = {n for n, each in found.diagnostics.items() if statuses(each) != ["skipped"]}
     expected = {"runs_test", "retrospective"}
-    if method not in ("cohort", "vpa", "separable"):
+    if method not in ("cohort", "separable"):
         expected |= {"hindcast", "self_test"}
         expected |= set() if method == "xsa" else {"leave_one_out", "jitter", "profile"}
     assert judged == expected
@@ -39,7 +40,7 @@ def test_every_method_is_judged_or_told_why_not(simulated, method):
     for verdict in found.verdicts:
         assert verdict.finding.endswith(".")
         assert bool(verdict.threshold and verdict.meaning) == (verdict.status != "skipped")
-    if method in ("aspm", "mlvpa", "xsa", "adapt"):
+    if method in ("aspm", "mlvpa", "xsa"):
         assert found.status == "pass"
 
 
