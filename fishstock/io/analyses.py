@@ -60,6 +60,8 @@ def describe_refpoints(points: ReferencePoints) -> Described:
         "undefined": points.undefined,
         "points": points.points.to_dict("index"),
         "risk": points.risk.to_dict("records"),
+        "sigma_r": points.sigma_r,
+        "rho": points.rho,
         "recruit": describe_recruit(points.recruit)[0] if points.recruit else None,
         "seed": points.settings.seed,
     }

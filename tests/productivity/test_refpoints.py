@@ -117,6 +117,13 @@ def test_a_failed_assessment_fails_its_reference_points(fitted):
     assert not calculate(fitted("hake", "no-effort", method="mlvpa"), recruitment="none").converged
 
 
+def test_an_msy_that_rests_on_the_dome_is_flagged():
+    domed = calculate(plus_group=True, curve={"name": "ricker", "alpha": 20, "beta": 0.002})
+    assert "above Fmax" in domed.check("msy").message
+    level = calculate(plus_group=True, curve={"name": "beverton-holt", "alpha": 900, "beta": 45})
+    assert level.check("msy").status == "pass"
+
+
 def test_a_production_model(fitted):
     result = fitted("hake", method="production")
     value, r = (
@@ -125,6 +132,7 @@ def test_a_production_model(fitted):
     )
     assert value["quota_01"] == pytest.approx(0.45 * r * result.timeseries["ssb"][1984])
     assert value["f_crash"] == pytest.approx(r)
+    assert "no use for a stock-recruit curve" in calculate(result, curve=RICKER).notes[0]
 
 
 def test_the_printed_pilchard_curve(fitted):
@@ -135,13 +143,16 @@ def test_the_printed_pilchard_curve(fitted):
         1074,
         403,
     ]
+    assert (found.sigma_r, found.rho) == (0.6, 0)
+    assert "σ_R = 0.60" in found.remarks()[-1]
     risk = found.risk.set_index("catch")["risk"]
     largest = found.estimates["value"]["catch_at_risk"]
     assert risk[largest] <= 0.1 < risk[risk.index > largest].iloc[0] < 0.11
 
 
 def test_hake_msy_with_the_selectivity_of_1984_and_of_1974(fitted):
-    recruit = fishstock.load_project("hake").settings("recruit").changed({"bootstrap": 0})
+    recruit = fishstock.load_project("hake").settings("recruit")
+    recruit = recruit.changed({"bootstrap": 0, "candidates": []})
     found = calculate(fitted("hake", method="mlvpa"), recruit=recruit, fishing_years=1)
     assert round(found.estimates["value"]["msy"] / 1000) == 129
     result = fitted("hake", method="mlvpa")

@@ -56,7 +56,9 @@ def calculate(
     replicates = carried(source) if pairs is None else None
     with np.errstate(all="ignore"):
         if result is not None and result.method == "production":
-            parts = _pooled(result, year, current, replicates)
+            parts = _pooled(result, year, current, carried(result))
+            if pairs is not None or settings.curve or settings.recruitment == "fit":
+                parts["notes"] = ("A production model has no use for a stock-recruit curve.",)
         else:
             basis = find_basis(source, settings, recruit or recruitment.Settings(), pairs)
             parts = _by_age(basis, source, settings, year, current, replicates)
@@ -162,6 +164,7 @@ def _by_age(
         "points": table.rename_axis("point"),
         "curve": pd.DataFrame({name: column[0] for name, column in curve.items()}),
         "risk": pd.DataFrame() if risk is None else risk.table,
+        **({} if risk is None else {"sigma_r": risk.sigma_r, "rho": risk.rho}),
         "replicates": drawn,
         "recruit": basis.fit,
         "checks": wording.checks(basis, values, drawn, risk, settings),

@@ -51,6 +51,7 @@ class ReferencePoints(Analysis):
         curve: The same columns from no fishing upwards.
         risk: The ``risk`` of each constant ``catch``, its Monte Carlo ``se``, and the share of
             runs in which the harvest limit left a ``shortfall``.
+        sigma_r: The SD of log recruitment in those runs, and ``rho`` its autocorrelation.
         replicates: The estimates in each replicate of the bootstrap.
         recruit: The stock-recruit fit, if one was made.
     """
@@ -65,6 +66,8 @@ class ReferencePoints(Analysis):
     points: pd.DataFrame
     curve: pd.DataFrame
     risk: pd.DataFrame = field(default_factory=pd.DataFrame)
+    sigma_r: float | None = None
+    rho: float | None = None
     replicates: pd.DataFrame = field(default_factory=pd.DataFrame)
     recruit: RecruitFit | None = None
 
@@ -115,6 +118,7 @@ class ReferencePoints(Analysis):
             remarks.append(
                 f"Risk is the share of {risk.runs:,} runs in which spawning biomass, starting at "
                 f"{risk.start:g} K, falls below {risk.threshold:g} K within {risk.years} years. "
-                "Only recruitment varies: the curve and the biology are taken as known."
+                f"Only recruitment varies, with σ_R = {self.sigma_r:.2f} and an autocorrelation of "
+                f"{self.rho:.2f}: the curve and the biology are taken as known."
             )
         return remarks

@@ -24,6 +24,8 @@ class RiskCurve(NamedTuple):
 
     table: pd.DataFrame
     largest: float
+    sigma_r: float
+    rho: float
 
 
 class Futures:
@@ -33,6 +35,7 @@ class Futures:
         self, found: Equilibria, risk: Risk, sigma_r: float, rho: float, seed: int
     ) -> None:
         self.risk, self.schedule = risk, found.conditions.schedule
+        self.sigma_r, self.rho = float(sigma_r), float(rho)
         dynamics = found.conditions.dynamics
         limit = min(risk.harvest_limit, dynamics.harvest_limit)
         self.dynamics = replace(dynamics, harvest_limit=limit)
@@ -98,4 +101,4 @@ def risk_curve(futures: Futures, msy: float) -> RiskCurve:
         [(c, *found[c]) for c in sorted(found)], columns=["catch", "risk", "shortfall"]
     )
     table.insert(2, "se", np.sqrt(table["risk"] * (1 - table["risk"]) / futures.risk.runs))
-    return RiskCurve(table, float(largest))
+    return RiskCurve(table, float(largest), futures.sigma_r, futures.rho)

@@ -124,6 +124,12 @@ def _msy(values: Mapping[str, float]) -> Check:
     if values["f_msy"] > 0.95 * values["f_crash"]:
         message = "F at MSY is within 5% of Fcrash: the yield curve peaks at the edge of collapse."
         return Check("msy", "warn", message, "Do not use it as a target.")
+    if values["f_msy"] > 1.1 * values["f_max"]:
+        message = (
+            "F at MSY is above Fmax, so it rests on the curve's claim that a smaller stock gives "
+            "more recruits."
+        )
+        return Check("msy", "warn", message, "Compare it with that of a curve with no dome.")
     return Check("msy", "pass", "The yield curve has a peak.")
 
 
