@@ -121,6 +121,11 @@ def assessment_check(result: Result) -> Check:
     return Check("assessment", "pass", f"The {result.method} fit passed its checks.")
 
 
+def percentile_interval(drawn: Array, level: float = LEVEL) -> Array:
+    """Both ends, along the first axis. Percentile p of n is the (n + 1) p-th smallest."""
+    return np.quantile(drawn, [0.5 - level / 2, 0.5 + level / 2], axis=0, method="weibull")
+
+
 def percentile_table(values: Mapping[str, float], replicates: Mapping[str, Array]) -> pd.DataFrame:
     """``value``, ``se``, ``lower`` and ``upper``, from the replicates in which each is defined.
 
@@ -132,8 +137,8 @@ def percentile_table(values: Mapping[str, float], replicates: Mapping[str, Array
         drawn = drawn[np.isfinite(drawn)]
         rows[name] = [value, np.nan, np.nan, np.nan]
         if len(drawn) > 1 and np.isfinite(value) and np.ptp(drawn) > 1e-7 * abs(value):
-            ends = np.quantile(drawn, [0.5 - LEVEL / 2, 0.5 + LEVEL / 2])
-            central = np.ptp(np.quantile(drawn, [0.1587, 0.8413])) / 2
+            ends = percentile_interval(drawn)
+            central = np.ptp(percentile_interval(drawn, 0.6827)) / 2
             rows[name] = [value, central or np.ptp(ends) / (2 * Z), *ends]
     columns = ["value", "se", "lower", "upper"]
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="name"), columns, float)

@@ -13,8 +13,8 @@ from fishstock.advice import refpoints
 from fishstock.diagnostics.compare.settings import EstimateName, SeriesName
 from fishstock.dynamics.population import Schedule
 from fishstock.errors import InputError
+from fishstock.estimation.analysis import percentile_interval
 from fishstock.estimation.carried import Replicates, carried
-from fishstock.estimation.intervals import LEVEL
 from fishstock.estimation.result import Result
 
 COLUMNS = ["value", "lower", "upper"]
@@ -95,8 +95,8 @@ def _own(result: Result, name: str, replicates: Replicates | None) -> pd.DataFra
     table = result.timeseries.reindex(columns=[name, f"{name}_lower", f"{name}_upper"])
     table.columns = pd.Index(COLUMNS)
     if replicates is not None and name in replicates:
-        ends = replicates[name].quantile([0.5 - LEVEL / 2, 0.5 + LEVEL / 2]).T
-        table[COLUMNS[1:]] = ends.reindex(table.index).to_numpy()
+        drawn = replicates[name].reindex(columns=table.index)
+        table[COLUMNS[1:]] = percentile_interval(drawn.to_numpy(float)).T
     return table
 
 
