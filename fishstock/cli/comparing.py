@@ -14,6 +14,7 @@ from fishstock.diagnostics import compare
 from fishstock.errors import InputError
 from fishstock.estimation.result import Result
 from fishstock.io.layers import Override
+from fishstock.io.plain import is_table
 from fishstock.io.project import INPUTS, project_files
 from fishstock.io.results import load_result
 
@@ -25,6 +26,9 @@ def compare_sources(
     sources: Sequence[str], variants: Sequence[str] | None, changes: Sequence[Override], jobs: int
 ) -> tuple[compare.Comparison, Inputs]:
     """The comparison, and what gives the files that repeat it."""
+    for source in filter(is_table, sources):
+        cause = "a plain table cannot be compared; give a project, or two or more saved fits"
+        raise InputError(cause, origin=source)
     if len(sources) > 1:
         results = _named(sources, [load_result(source) for source in sources])
         for change in changes:

@@ -70,6 +70,12 @@ def _of_table(table: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, li
     return table, [note] * (settings.recruit_age is None)
 
 
+def doubted_year(result: Result) -> int | None:
+    """The last year, if the fit's own check distrusts its recruits."""
+    doubted = any(c.name == "last_recruits" and c.status != "pass" for c in result.checks)
+    return result.stock.years[-1] if doubted else None
+
+
 def _of_fit(result: Result) -> tuple[pd.DataFrame, list[str]]:
     series, notes = result.timeseries, []
     for name in ("ssb", "recruits"):
@@ -77,11 +83,10 @@ def _of_fit(result: Result) -> tuple[pd.DataFrame, list[str]]:
             raise InputError(f"this {result.method} fit has no series of {name} to fit a curve to")
     # The recruits of the year after the catches are a forecast.
     estimated = series.index <= result.stock.years[-1]
-    if any(check.name == "last_recruits" and check.status != "pass" for check in result.checks):
-        estimated &= series.index < result.stock.years[-1]
+    if (year := doubted_year(result)) is not None:
+        estimated &= series.index < year
         notes.append(
-            f"Left out the recruits of {result.stock.years[-1]}, which the assessment "
-            "itself does not trust."
+            f"Left out the recruits of {year}, which the assessment itself does not trust."
         )
     if "stock_recruit" in result.tables:
         own = result.tables["stock_recruit"]

@@ -25,9 +25,10 @@ def pairs(tmp_path):
     return tmp_path / "pairs.csv"
 
 
-@pytest.fixture
-def saved(fitted, tmp_path):
-    return fishstock.save_result(fitted("anchovy", method="mlvpa"), tmp_path / "fit", report=False)
+@pytest.fixture(scope="module")
+def saved(fitted, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("saved") / "fit"
+    return fishstock.save_result(fitted("anchovy", method="mlvpa"), folder, report=False)
 
 
 def summary(run):

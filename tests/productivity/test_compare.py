@@ -93,11 +93,33 @@ def test_the_words_follow_the_numbers(hake):
     near = " ".join(of_fits({"a": hake, "b": scaled(hake, 1.2)}).findings)
     assert "Spawning biomass: the 2 methods agree within a factor of 1.5 in every year" in near
     assert "MSY: the methods agree" in near
-    assert "Biomass in 1984 is below its level at MSY according to all 2" in near
+    assert "Biomass in 1984 is below its level at MSY according to both" in near
     far = " ".join(of_fits({"a": hake, "b": scaled(hake, 1.2), "c": scaled(hake, 3)}).findings)
     assert "c is 3.0 times a" in far
     assert "ten: a and b." in far
     assert "MSY: the methods part" in far
+
+
+def test_recruits_that_a_method_distrusts_have_no_say(hake, fitted):
+    found = of_fits({"mlvpa": hake, "cohort": fitted("hake", method="cohort")})
+    (words,) = (text for text in found.findings if text.startswith("Recruitment"))
+    assert words.count("1984") == 1
+    assert words.endswith("leaves out 1984, which the checks of cohort distrust.")
+
+
+def test_a_caveat_opens_the_summary(hake):
+    found = of_fits({"a": hake}, caveats={"mlvpa": "M is a guess.", "xsa": "Not fitted."})
+    assert found.findings[0] == "On a: M is a guess."
+    assert "Not fitted" not in found.as_text()
+    with pytest.raises(InputError, match="did you mean 'aspm'"):
+        of_fits({"a": hake}, caveats={"apsm": "Misspelt."})
+
+
+def test_the_hake_aspm_needs_its_blocks_of_selectivity(fitted):
+    blocks, constant = fitted("hake"), fitted("hake", "constant-selectivity")
+    assert constant.objective - blocks.objective > 50
+    ratio = constant.timeseries["ssb"][1984] / blocks.timeseries["ssb"][1984]
+    assert ratio == pytest.approx(2.7, abs=0.05)
 
 
 def test_a_fit_that_failed_is_shown_but_has_no_say(hake, fitted):
@@ -128,6 +150,20 @@ def test_a_bootstrap_gives_the_intervals_where_it_can(fitted):
     expected = drawn[["ssb", "ssb_bootstrap_lower", "ssb_bootstrap_upper"]]
     np.testing.assert_allclose(found.estimates.loc["mlvpa", "ssb_final"], expected)
     assert "not bootstrapped" in found.check("cohort").message
+
+
+def test_a_production_model_has_no_units_of_numbers(hake, fitted):
+    pooled = fitted("hake", method="production")
+    pooled = replace(pooled, stock=replace(pooled.stock, units=Units(numbers="thousands")))
+    found = of_fits({"pooled": pooled, "aged": hake})
+    assert list(found.results) == ["aged", "pooled"]
+    assert "recruits in millions" in found.subtitle
+
+
+def test_a_plain_table_is_refused(cli):
+    run = cli("compare", "catches.csv")
+    assert run.exit_code == 2
+    assert "a plain table cannot be compared" in run.stderr
 
 
 def test_fits_that_cannot_share_axes_are_refused(hake):

@@ -95,11 +95,12 @@ class Comparison(Analysis):
         for name in self.results:
             found = pd.DataFrame(self.estimates.xs(name, level="fit")).to_numpy()
             rows.append((self.shown_as(name), [number(value) for value in found[:, 0]]))
-            if self.results[name].converged and (found[:, 1] < found[:, 2]).any():
-                ends = [
-                    f"{number(low)} to {number(high)}" if low < high else ""
-                    for _, low, high in found
-                ]
+            # An interval too narrow to print belongs to a figure that the settings fix.
+            ends = [
+                f"{number(low)} to {number(high)}" if 1.002 * low < high else ""
+                for _, low, high in found
+            ]
+            if self.results[name].converged and any(ends):
                 rows.append((_INTERVAL, ends))
         for name, reference in self.settings.references.items():
             line = self.references(reference.series).get(name, pd.Series(dtype=float))

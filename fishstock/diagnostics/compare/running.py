@@ -82,7 +82,9 @@ def _fit(stock: Stock, task: tuple[str, Schema | None]) -> Result:
 def _reason(error: Exception) -> str:
     if not isinstance(error, InputError):
         return f"it stopped with {error!r}"
-    return error.cause if len(error.key) == 1 and error.key[0] in METHODS else str(error)
+    # Such a key names the method, or data that the cause already names.
+    plain = len(error.key) == 1 and error.key[0] in (*METHODS, "indices", "fleets")
+    return error.cause if plain else str(error)
 
 
 def _measure(
@@ -101,7 +103,9 @@ def _measure(
             caveats = [verdict.message] * (verdict.status != "pass")
     except InputError as error:
         caveats = [f"It was not bootstrapped: {error}"]
-    recruit = recruit.changed({"bootstrap": min(recruit.bootstrap, settings.most_resamples)})
+    # The intervals of a fit that failed are not shown.
+    resamples = min(recruit.bootstrap, settings.most_resamples) * result.converged
+    recruit = recruit.changed({"bootstrap": resamples})
     with np.errstate(all="ignore"):
         measures = measure(result, year, f_ages, recruit, points)
     measures.caveats.extend(caveats)
@@ -116,6 +120,8 @@ def _compared(
     points: refpoints.Settings | None,
     jobs: int,
 ) -> Comparison:
+    # The first fit lends its ages and units of numbers, which a production model does not have.
+    results = dict(sorted(results.items(), key=lambda pair: pair[1].method == "production"))
     stocks = [result.stock for result in results.values()]
     notes = _differences(results, settings)
     year, f_ages = min(stock.years[-1] for stock in stocks), settings.f_ages or stocks[0].f_ages
@@ -133,7 +139,6 @@ def _compared(
     series = pd.concat({name: m.series for name, m in measured.items()}, names=["fit"])
     estimates = pd.concat({name: m.estimates for name, m in measured.items()}, names=["fit"])
     notes += _shared_notes(results, measured)
-    usable = [name for name, result in results.items() if result.converged]
     return Comparison(
         title=stocks[0].name,
         units=stocks[0].units,
@@ -145,9 +150,7 @@ def _compared(
         series=series,
         estimates=estimates,
         bases={name: m.basis for name, m in measured.items()},
-        findings=tuple(
-            findings(series, estimates, {n: results[n] for n in usable}, year, settings)
-        ),
+        findings=tuple(findings(series, estimates, results, year, settings)),
         checks=tuple(_checks(results, measured, errors)),
         notes=tuple(notes),
     )
@@ -158,13 +161,16 @@ def _differences(results: Mapping[str, Result], settings: Settings) -> list[str]
     (first, base), *others = ((name, result.stock) for name, result in results.items())
     notes = []
     for name, stock in others:
-        if (stock.units.biomass, stock.units.numbers) != (base.units.biomass, base.units.numbers):
+        counted = results[name].method != "production"
+        if stock.units.biomass != base.units.biomass or (
+            counted and stock.units.numbers != base.units.numbers
+        ):
             raise InputError(f"'{name}' and '{first}' are in different units of biomass or numbers")
         if not set(stock.years) & set(base.years):
             raise InputError(f"'{name}' and '{first}' have no year in common")
         if stock.name != base.name:
             notes.append(f"'{name}' is a fit of {stock.name}, and '{first}' of {base.name}.")
-        if stock.ages[0] != base.ages[0] and "recruits" in results[name].timeseries:
+        if stock.ages[0] != base.ages[0] and counted:
             notes.append(f"'{name}' counts recruits at age {stock.ages[0]}, not {base.ages[0]}.")
     ages = settings.f_ages
     if ages and not base.ages[0] <= ages[0] <= ages[1] <= base.ages[-1]:

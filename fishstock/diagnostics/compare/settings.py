@@ -55,6 +55,7 @@ class Settings(Schema):
         most_resamples: Caps ``recruit.bootstrap``, as every method needs its own resamples.
         assessment_bootstrap: Refits of each method to resampled data, for its intervals.
         references: By the name to show.
+        caveats: By method, what a reader should know of its fit. They open the summary.
     """
 
     methods: tuple[str, ...] = tuple(METHODS)
@@ -64,11 +65,13 @@ class Settings(Schema):
     assessment_bootstrap: int = Field(default=0, ge=0, le=100_000)
     seed: NonNegativeInt = 1
     references: dict[str, Reference] = Field(default_factory=dict)
+    caveats: dict[str, str] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for name in set(self.methods) - METHODS.keys():
-            raise InputError(unknown("method", name, METHODS), ("methods",))
+        for key, names in (("methods", self.methods), ("caveats", self.caveats)):
+            for name in set(names) - METHODS.keys():
+                raise InputError(unknown("method", name, METHODS), (key,))
         if not self.methods:
             raise InputError("needs at least one method", ("methods",))
         return self

@@ -11,6 +11,7 @@ from fishstock.diagnostics.compare.settings import Settings
 from fishstock.errors import spans
 from fishstock.estimation.quantities import number
 from fishstock.estimation.result import Result
+from fishstock.recruitment.pairs import doubted_year
 
 _SUBJECTS = {"ssb": "Spawning biomass", "f": "Fishing mortality", "recruits": "Recruitment"}
 _BACKWARDS = ("cohort", "vpa", "separable", "xsa", "adapt")
@@ -22,11 +23,15 @@ _RECENT = 5
 def findings(
     series: pd.DataFrame,
     estimates: pd.DataFrame,
-    usable: Mapping[str, Result],
+    results: Mapping[str, Result],
     year: int,
     settings: Settings,
 ) -> Iterator[str]:
-    """Sentences on the fits that converged."""
+    """The project's caveats, and then sentences on the fits that converged."""
+    for name, result in results.items():
+        if result.method in settings.caveats:
+            yield f"On {name}: {settings.caveats[result.method]}"
+    usable = {name: result for name, result in results.items() if result.converged}
     if len(usable) < 2:
         yield "Fewer than two fits converged, so nothing can be said about their agreement."
         return
@@ -38,9 +43,14 @@ def findings(
         )
         return table.dropna(how="all", axis=1).where(lambda t: t > 0).dropna()
 
+    doubters = [name for name, result in usable.items() if doubted_year(result) == year]
     for name, subject in _SUBJECTS.items():
-        if (table := having(name)).shape[1] > 1 and len(table):
+        table, doubted = having(name), name == "recruits" and doubters
+        table = table.drop(index=year, errors="ignore") if doubted else table
+        if table.shape[1] > 1 and len(table):
             text = _spread(subject, table, settings.agreement)
+            if doubted:
+                text += f" This leaves out {year}, which the checks of {listed(doubters)} distrust."
             yield text + (_camps(table, settings.agreement) if name == "ssb" else "")
     pooled = [name for name, result in usable.items() if result.method == "production"]
     trends = having("ssb").join(having("midyear_biomass").filter(pooled), how="outer").dropna()
@@ -136,7 +146,8 @@ def _sides(subject: str, sides: Mapping[str, pd.Index[str]]) -> str:
     taken = {words: names for words, names in sides.items() if len(names)}
     if len(taken) == 1:
         ((words, names),) = taken.items()
-        return f"{subject} {words} according to all {len(names)} methods."
+        every = "both" if len(names) == 2 else f"all {len(names)}"
+        return f"{subject} {words} according to {every} methods."
     return (
         f"{subject} "
         + ", but ".join(f"{w} according to {listed(n)}" for w, n in taken.items())
