@@ -18,7 +18,7 @@ def connected(address: str) -> Iterator[Any]:
         distributed = importlib.import_module("distributed")
     except ImportError:
         raise InputError(
-            "a scheduler needs Dask; install fishstock with its extra, as 'fishstock[dask]'"
+            "a scheduler needs Dask; in fishstock's folder, run: pip install '.[dask]'"
         ) from None
     place = f"scheduler '{address}'"
     # Given no address, Dask would start a cluster of its own or use one from its settings.

@@ -31,7 +31,8 @@ def extra(name: str) -> Any:
         with warnings.catch_warnings(action="ignore", category=FutureWarning):
             return importlib.import_module(name)
     except ImportError:
-        raise InputError(f"MCMC needs {name}: pip install 'fishstock[mcmc]'") from None
+        remedy = "in fishstock's folder, run: pip install '.[mcmc]'"
+        raise InputError(f"MCMC needs {name}; {remedy}") from None
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import fishstock
 from fishstock.aspm.model import Model
 from fishstock.aspm.starts import search
+from fishstock.diagnostics.bootstrap import bootstrap, replicates_of
 
 # Data set, variants, objective, then K, spawning biomass and MSY in kt.
 CROSS_CHECKS = [
@@ -109,3 +110,9 @@ def test_jittered_starts_reach_the_optimum(base, problem):
     assert np.isfinite(objectives).all()
     assert objectives.min() > base.objective - 1e-6
     assert (objectives < base.objective + 1e-4).sum() >= 48
+
+
+def test_the_bootstrap_does_not_shrink_the_recruitment_residuals_twice(base):
+    """Doing so put the median biomass of 1959 about 40% too high."""
+    refits = replicates_of(bootstrap(base, replicates=60)).timeseries["ssb"]
+    assert refits[1959].median() == pytest.approx(base.timeseries.loc[1959, "ssb"], rel=0.2)

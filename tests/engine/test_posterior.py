@@ -190,7 +190,7 @@ def test_a_vpa_with_much_data_has_a_posterior_like_its_fit(fitted, arviz):
 def test_refusals(cli, base, monkeypatch):
     monkeypatch.setitem(sys.modules, "nutpie", None)
     for words, cause in (
-        ((), "fishstock[mcmc]"),
+        ((), ".[mcmc]"),
         (("--bootstrap", 5), "cannot go with --bootstrap"),
         (("--set", "mcmc.chains=1"), "chains"),
     ):

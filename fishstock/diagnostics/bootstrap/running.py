@@ -92,7 +92,9 @@ class Resampler:
     def __init__(self, result: Result, scheme: Scheme) -> None:
         self._scheme, self._layout = scheme, Layout(result)
         self._sources = fitted_sources(result)
-        self._unobserved = len(result.parameters) * ("unobserved" in result.components)
+        # A penalty stands in for data that do not exist, so its centre is drawn too.
+        penalised = {"unobserved", "recruitment_residuals"} & result.components.keys()
+        self._unobserved = len(result.parameters) if penalised else 0
         quick = getattr(method(result.method), "refitter", None)
         self._refit: Refit = quick(result) if quick else partial(_refit, result, self._sources)
 
