@@ -45,5 +45,5 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
             refpoints.calculate, fit, recruit=exact
         ),
     }
-    times = {name: f"{1000 * seconds(call, 3):,.0f} ms" for name, call in work.items()}
+    times = {name: f"{1000 * seconds(call, 1):,.0f} ms" for name, call in work.items()}
     yield "advice-steps", pd.DataFrame({"Time": times}).rename_axis("In process, hake")

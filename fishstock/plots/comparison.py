@@ -63,9 +63,8 @@ def methods(comparison: Comparison, series: str) -> Figure:
     if tops and (top := min(max(tops), 4 * np.median(tops))) > 0:
         axes.set_ylim(0, 1.1 * top)
     stock = next(iter(comparison.results.values())).stock
-    axes.set_ylabel(
-        f"{comparison.f_definition} (per year)" if series == "f" else label(series, stock)
-    )
+    own = {"f": f"{comparison.f_definition} (per year)", "ssb_over_ssb_msy": "B / B_MSY"}
+    axes.set_ylabel(own.get(series) or label(series, stock))
     style.year_axis(axes)
     figure.legend(loc="outside upper left", ncols=4, fontsize=8.5, handlelength=3)
     return figure

@@ -94,7 +94,8 @@ def _spread(subject: str, table: pd.DataFrame, agreement: float) -> str:
     runs = spans(close)
     years = runs if runs.count(",") < 4 else f"{len(close)} of {len(factor)} years"
     text = f"{subject}: the {table.shape[1]} methods "
-    text += f"agree {within} in {years}." if len(close) else f"are never all {within}."
+    only = "only " * (2 * len(close) < len(factor))
+    text += f"agree {within} {only}in {years}." if len(close) else f"are never all {within}."
     text += (
         f" They part most in {worst}, when {table.idxmax(axis=1)[worst]} is "
         f"{number(factor[worst], 2)} times {table.idxmin(axis=1)[worst]}"
