@@ -17,7 +17,7 @@ def ramp(x: Array, lower: float, upper: float) -> Array:
     """0 up to ``lower``, 1 from ``upper``, and a straight line between; a step if they meet."""
     if upper == lower:
         return (x > lower) * 1.0
-    return np.clip((x - lower) / (upper - lower), 0.0, 1.0)
+    return np.minimum(np.maximum((x - lower) / (upper - lower), 0.0), 1.0)
 
 
 def mean_of_known(values: Array) -> Array:
@@ -58,12 +58,14 @@ class MultiYear(Rule):
 
     def __call__(self, known: Known) -> Real:
         earlier = known.catch(self.years - 1)
-        known.show(f"Total allowed over {self.years} years", self.total)
-        for year, catch in enumerate(earlier.T, start=known.year - self.years + 1):
-            known.show(f"Less the catch of {year}", catch)
-        if self.largest_share < 1:
-            known.show("Most in one year", self.largest_share * self.total)
-        return np.clip(self.total - earlier.sum(axis=1), 0.0, self.largest_share * self.total)
+        most = self.largest_share * self.total
+        if known.explaining:
+            known.show(f"Total allowed over {self.years} years", self.total)
+            for year, catch in enumerate(earlier.T, start=known.year - self.years + 1):
+                known.show(f"Less the catch of {year}", catch)
+            if self.largest_share < 1:
+                known.show("Most in one year", most)
+        return np.minimum(np.maximum(self.total - earlier.sum(axis=1), 0.0), most)
 
 
 class _SurveyRule(Rule):
@@ -155,15 +157,16 @@ class IndexRamp(Rule):
         factor = 1 - self.max_decrease + reach * ramp(combined, self.lower, self.upper)
         factor[blind] = 1.0
         known.fall_back(blind)
-        for name, weight in zip(self.indices, weights, strict=True):
-            known.show(f"Weight of {name}", weight)
-        known.show("Combined index", np.where(blind, np.nan, combined))
-        known.show(
-            f"Factor: {1 - self.max_decrease:g} up to an index of {self.lower:g}, "
-            f"{1 + self.max_increase:g} from {self.upper:g}",
-            factor,
-        )
-        known.show(f"Times the limit of {known.year - 1}", known.limit)
+        if known.explaining:
+            for name, weight in zip(self.indices, weights, strict=True):
+                known.show(f"Weight of {name}", weight)
+            known.show("Combined index", np.where(blind, np.nan, combined))
+            known.show(
+                f"Factor: {1 - self.max_decrease:g} up to an index of {self.lower:g}, "
+                f"{1 + self.max_increase:g} from {self.upper:g}",
+                factor,
+            )
+            known.show(f"Times the limit of {known.year - 1}", known.limit)
         return factor * known.limit
 
     def _ratio(self, known: Known, name: str) -> Array:
@@ -171,14 +174,15 @@ class IndexRamp(Rule):
         reference = known.memory.get(f"reference {name}")
         if reference is None:
             reference = mean_of_known(known.index_between(name, first, last))
-        if last <= known.latest(name):
-            known.memory[f"reference {name}"] = reference
-        if not (reference > 0).any():
-            raise InputError(f"the index '{name}' has no value in the years {first}-{last}")
-        ratio = known.index(name, self.window).mean(axis=1) / reference
-        _show_window(known, name, self.window)
-        known.show(f"{name}: mean of {first}-{last}", reference)
-        known.show(f"{name}: recent mean / that mean", ratio)
+            if not (reference > 0).any():
+                raise InputError(f"the index '{name}' has no value in the years {first}-{last}")
+            if last <= known.latest(name):
+                known.memory[f"reference {name}"] = reference
+        ratio = known.index(name, self.window).sum(axis=1) / self.window / reference
+        if known.explaining:
+            _show_window(known, name, self.window)
+            known.show(f"{name}: mean of {first}-{last}", reference)
+            known.show(f"{name}: recent mean / that mean", ratio)
         return ratio
 
 

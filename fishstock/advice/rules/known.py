@@ -133,7 +133,7 @@ class Known:
 
     def fall_back(self, runs: Array) -> None:
         """Mark the runs in which the rule could not work as designed, so that they are counted."""
-        self._fell_back = np.broadcast_to(runs, self.limit.shape)
+        self._fell_back = np.full(self.limit.shape, runs)
 
     def _record(self, name: str) -> Record:
         if name not in self._indices:

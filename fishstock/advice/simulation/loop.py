@@ -52,6 +52,7 @@ class _Loop:
         self.model, self.noise, self.runs = case.model, noise, noise.runs
         self.years = self.model.years
         self.plans = {fleet: case.plans[fleet] for fleet in self.model.fleets}
+        self.controls = {fleet: plan.by for fleet, plan in self.plans.items()}
         self.truth = self.model.truth(noise.block * BLOCK, self.runs)
         self.records = Records(self.model, self.runs, case.sds)
         self.paths: Paths = {}
@@ -60,6 +61,11 @@ class _Loop:
         ]
         self.bycatch = {fleet: self._bycatch(fleet) for fleet in self.plans}
         self.errors = {name: self._errors(name, each) for name, each in self.model.gauges.items()}
+        # Reading an Index is slow enough to matter if it is done every year.
+        self.surveys = [
+            (name, gauge.index.measures, gauge.index.timing, gauge.lag)
+            for name, gauge in self.model.gauges.items()
+        ]
         self.state, self.luck = self._start()
         self.before: State | None = None
 
@@ -67,7 +73,7 @@ class _Loop:
         for step, year in enumerate(self.years):
             self._observe(step, None)
             catch, rate = self._orders(step, year)
-            season, ssb = self.state.fish(catch if catch.any() else None, rate)
+            season, ssb = self.state.fish(catch if rate is None or catch.any() else None, rate)
             self._record(step, catch, season, ssb)
             self._observe(step, season)
             self.before = self.state
@@ -149,9 +155,9 @@ class _Loop:
     def _limit(self, fleet: str, plan: FleetPlan, step: int, year: int) -> Array | float | None:
         if year in plan.decided:
             return plan.decided[year]
-        if plan.by == "catch":
-            return plan.levels[0]
-        if plan.by != "rule" or year in plan.taken:
+        if self.controls[fleet] == "catch" and plan.catch:
+            return plan.catch[0]
+        if self.controls[fleet] != "rule" or year in plan.taken:
             return None
         assert plan.rule is not None
         if step:
@@ -191,11 +197,11 @@ class _Loop:
             exploitable = over_ages(self.truth.schedule.selected_weight, season.available)
             asked = np.where(asked > 0, asked, season.rate * exploitable)
         short = asked - season.catch
-        self._path("shortfall")[step] = np.sum(short * (short > _ROUNDING * asked), axis=1)
+        self._path("shortfall")[step] = (short * (short > _ROUNDING * asked)).sum(axis=1)
 
     def _errors(self, name: str, gauge: Gauge) -> Array:
         """The factor on the index in each year measured; NaN where there is no survey."""
-        settings, years = gauge.settings, len(self.years)
+        settings, years, first = gauge.settings, len(self.years), self.years[0] - gauge.lag
         errors = np.ones((years, self.runs))
         if self.model.future.observation_error:
             sds = gauge.sds
@@ -204,8 +210,7 @@ class _Loop:
         if settings.missing_probability:
             missed = self.noise.uniform(f"missing {name}", years) < settings.missing_probability
             errors[missed] = np.nan
-        for step, measured in enumerate(self.years):
-            year = measured - gauge.lag
+        for step, year in enumerate(range(first, first + years)):
             lost = settings.lost_from is not None and year >= settings.lost_from
             # Where the real series has a gap, there was no survey.
             if lost or year in settings.missing or year < self.years[0]:
@@ -214,24 +219,24 @@ class _Loop:
 
     def _observe(self, step: int, season: Season | None) -> None:
         """Survey the recruits before the ``season``, and all else once it is over."""
-        for name, gauge in self.model.gauges.items():
-            index, weights = gauge.index, self.truth.weights[name]
-            if (index.measures == "recruitment") != (season is None):
+        for name, measures, timing, lag in self.surveys:
+            if (measures == "recruitment") != (season is None):
                 continue
+            weights = self.truth.weights[name]
             if season is None:
                 expected = self.state.numbers[:, 0] * weights[..., 0]
-            elif index.measures == "spawning_biomass":
+            elif measures == "spawning_biomass":
                 expected = self.paths["ssb"][step] * weights[..., 0]
-            elif index.timing is None:
+            elif timing is None:
                 expected = weighted_sum(season.available, weights)
             else:
                 alive = self.truth.dynamics.catch_equation.alive(
                     season.exposure.fishing_mortality,
                     self.truth.schedule.natural_mortality,
-                    *index.timing,
+                    *timing,
                 )
                 expected = weighted_sum(season.numbers * alive, weights)
             # A real value that is already in hand stands.
             self._path(f"index.{name}")[step] = self.records.indices[name].values.setdefault(
-                self.years[step] - gauge.lag, expected * self.errors[name][step]
+                self.years[step] - lag, expected * self.errors[name][step]
             )
