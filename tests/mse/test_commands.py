@@ -21,6 +21,14 @@ def test_an_evaluation_is_saved_and_repeats_from_its_folder(cli, small_project, 
     again = json.loads(cli("mse", tmp_path, "--trials", "--tune", "--json").stdout)
     for key in ("statistics", "trials", "rules"):
         assert again[key] == saved[key]
+    advice = json.loads(cli("advise", tmp_path, "--json").stdout)
+    assert advice["limits"]["trawl"] == saved["rules"]["flat"]["catch"] != 120
+
+
+def test_advice_from_a_saved_evaluation_is_by_the_rule_that_it_judged(cli, small_project, tmp_path):
+    words = ["--set", "mse.rules.low={kind='constant-catch', catch=50}", "--set", "mse.chosen=flat"]
+    cli("mse", small_project, *words, "--rule", "low", "--no-report", "--out", tmp_path)
+    assert json.loads(cli("advise", tmp_path, "--json").stdout)["limits"] == {"trawl": 50}
 
 
 def test_a_saved_fit_is_projected_over_a_grid(cli, small, tmp_path):

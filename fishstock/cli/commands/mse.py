@@ -86,6 +86,14 @@ def command(
             checkpoint=checkpoint,
             progress=progress,
         )
+    # The folder is a project of the rules as they were judged, so that `advise` applies those.
+    judged = {
+        n: r for n, r in evaluation.rules.items() if n in settings.rules and r.kind != "custom"
+    }
+    kept: dict[str, object] = {"rules": {**settings.rules, **judged}}
+    if not rule_file:
+        kept["chosen"] = evaluation.chosen
+    opened.settings = opened.settings.model_copy(update=kept)
     deliver(
         evaluation,
         opened,
