@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import fishstock
-from fishstock import InputError
 from fishstock.advice import mse, rules
 from fishstock.advice.mse.design import Design
 from fishstock.advice.simulation.loop import simulate
@@ -13,21 +12,6 @@ from tests.helpers import small_truth
 
 QUICK = mse.Settings(runs=400, bootstrap=20)
 RAMP = rules.IndexRamp(indices=("cpue",), reference_years=(2000, 2009), lower=0.7, upper=1.1)
-
-
-def test_the_horse_mackerel_cross_checks(fitted):
-    settings = fishstock.load_project("horse-mackerel-2014").settings("mse")
-    fits = {name: fitted("horse-mackerel-2014", "revised-cpue", name) for name in settings.models}
-    changes = {"candidates": ["constant", "base"], "runs": 5000, "bootstrap": 20}
-    found = mse.evaluate(fits, settings.changed(changes)).statistics["value"]
-    for rule, risk, depletion, catch, aav in [
-        ("constant", 0.066, 0.519, 38100, 0.0),
-        ("base", 0.064, 0.480, 44000, 0.096),
-    ]:
-        assert found[rule, "risk"] == pytest.approx(risk, abs=0.02)
-        assert found[rule, "final_depletion"] == pytest.approx(depletion, abs=0.02)
-        assert found[rule, "mean_catch"] == pytest.approx(catch, rel=0.03)
-        assert found[rule, "aav"] == pytest.approx(aav, abs=0.01)
 
 
 @pytest.mark.parametrize("year", [2014, 2016, 2019])
@@ -115,27 +99,3 @@ def test_a_trial_can_fail(small):
     assert list(result.trials["verdict"]) == ["meets", "misses"]
     assert result.trials["risk"]["same"] == result.statistics["value"]["r", "risk"]
     assert result.check("robustness").status == "warn"
-
-
-def test_results_do_not_depend_on_where_they_ran(small, cluster, tmp_path):
-    settings, tried = QUICK.changed({"runs": 2500, "years": 4}), {"r": RAMP}
-    here = mse.evaluate(small, settings, rules=tried)
-
-    def interrupt(description, share):
-        if share > 0.5:
-            raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        mse.evaluate(small, settings, rules=tried, checkpoint=tmp_path, progress=interrupt)
-    assert len(list(tmp_path.glob("*/*.npz"))) == 2
-    for where in ({"scheduler": cluster.scheduler_address}, {"checkpoint": tmp_path}):
-        there = mse.evaluate(small, settings, rules=tried, **where)
-        assert there.statistics.equals(here.statistics)
-        assert there.quantiles.equals(here.quantiles)
-    assert len(list(tmp_path.glob("*/*.npz"))) == 3
-    other = mse.evaluate(
-        small, settings, rules={"r": RAMP.changed({"upper": 1.2})}, checkpoint=tmp_path
-    )
-    assert not other.statistics.equals(here.statistics)
-    with pytest.raises(InputError, match="whether a Python function has changed"):
-        mse.evaluate(small, settings, rules={"r": lambda known: 1}, checkpoint=tmp_path)

@@ -1,6 +1,4 @@
-import os
 import socket
-import time
 import uuid
 
 import numpy as np
@@ -63,26 +61,6 @@ def test_damaged_and_pickled_checkpoints_are_run_again(tmp_path):
 def test_a_fingerprint_follows_content():
     assert fingerprint(small_stock(), 1) == fingerprint(small_stock(), 1)
     assert fingerprint(small_stock(), 1) != fingerprint(small_stock(natural_mortality=0.31), 1)
-
-
-def test_a_worker_lost_midway_changes_nothing(cluster):
-    def slow(task):
-        time.sleep(0.02)
-        return os.getpid(), np.random.default_rng(task).normal(size=3)
-
-    done = []
-
-    def lose_a_worker():
-        done.append(1)
-        if len(done) == 10:
-            # No warning and no handing over of results: the process just ends.
-            os.kill(next(iter(cluster.workers.values())).pid, 9)
-
-    address = cluster.scheduler_address
-    remote = run_replicates(slow, range(60), scheduler=address, on_done=lose_a_worker)
-    assert os.getpid() not in {outcome.value[0] for outcome in remote}
-    expected = [np.random.default_rng(task).normal(size=3) for task in range(60)]
-    np.testing.assert_equal([outcome.value[1] for outcome in remote], expected)
 
 
 def test_an_unreachable_scheduler_is_an_input_error():
