@@ -1,10 +1,12 @@
 """The 2014 horse mackerel MSE: four models, three fleets, two rules and two indices in the loop."""
 
+import json
 import pickle
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from time import perf_counter
 
 import pandas as pd
 
@@ -16,16 +18,29 @@ from fishstock.advice.simulation.noise import Noise
 from fishstock.io.studies import load_study
 
 STOCK = "horse-mackerel-2014"
-# Evaluates one rule on fits that are already made, and leaves the time that it took in a file.
+RUNS = (10_000, 30_000, 100_000)
+# Evaluates one rule on fits that are already made, and leaves each size's time and peak memory in
+# a file. The sizes rise, so the peak so far is that of the latest.
 _LARGE = """
-import pathlib, pickle, sys, time
+import json, pathlib, pickle, resource, sys, time
 from fishstock.advice import mse
-file = pathlib.Path(sys.argv[1])
+file, costs = pathlib.Path(sys.argv[1]), []
 fits, settings = pickle.loads(file.read_bytes())
-start = time.perf_counter()
-mse.evaluate(fits, settings.changed({"runs": int(sys.argv[2])}))
-file.with_suffix(".txt").write_text(str(time.perf_counter() - start))
+unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
+for runs in map(int, sys.argv[2:]):
+    start = time.perf_counter()
+    mse.evaluate(fits, settings.changed({"runs": runs}))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+    costs.append((time.perf_counter() - start, peak))
+file.with_suffix(".json").write_text(json.dumps(costs))
 """
+
+
+def _once(work: Callable[[], object]) -> float:
+    """The time of a call that is too long to need warming up."""
+    start = perf_counter()
+    work()
+    return perf_counter() - start
 
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
@@ -46,11 +61,11 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
             "",
         ),
         "`evaluate` with two parameters tuned, and 10,000 fresh runs": (
-            seconds(lambda: mse.evaluate(fits, settings, tune=True), 1),
+            _once(lambda: mse.evaluate(fits, settings, tune=True)),
             "10 s",
         ),
         "`evaluate` of the production rule: 250 runs, 8,000 refits": (
-            seconds(lambda: mse.evaluate(fits, refitting), 1),
+            _once(lambda: mse.evaluate(fits, refitting)),
             "",
         ),
         f"`fishstock mse {STOCK} --no-report`, with its 4 fits and 4 rules": (
@@ -64,17 +79,14 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     }
     yield "mse-steps", pd.DataFrame(rows, ["Time", "Target"]).T.rename_axis("Work")
 
-    rows = {}
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "fits.pickle"
         file.write_bytes(pickle.dumps((fits, settings)))
-        for runs in (10_000, 30_000, 100_000):
-            cost = process(sys.executable, "-c", _LARGE, file, str(runs), repeats=1)
-            time = float(file.with_suffix(".txt").read_text())
-            rows[f"{runs:,}"] = [
-                f"{time:.1f} s",
-                f"{1e6 * time / runs:.0f} ms",
-                f"{cost.megabytes:.0f} MB",
-            ]
+        process(sys.executable, "-c", _LARGE, file, *map(str, RUNS), repeats=1)
+        costs = json.loads(file.with_suffix(".json").read_text())
+    rows = {
+        f"{runs:,}": [f"{time:.1f} s", f"{1e6 * time / runs:.0f} ms", f"{megabytes:.0f} MB"]
+        for runs, (time, megabytes) in zip(RUNS, costs, strict=True)
+    }
     columns = ["Time", "Per 1,000 runs", "Peak memory (target 1 GB)"]
     yield "mse-scaling", pd.DataFrame(rows, columns).T.rename_axis("Runs of each of 4 models")
