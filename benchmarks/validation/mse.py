@@ -33,6 +33,12 @@ PUCL = {
     "pucl-floor": "k = 2, floor",
     "pucl-floor-k3": "k = 3, floor",
 }
+RECRUITMENT = {
+    "from the last residual": {"from_last_residual": True},
+    "random from 2013": {"first_year": 2013},
+    "random from 2012": {"first_year": 2012},
+    "bias corrected": {"bias_correction": True},
+}
 QUICK = {"bootstrap": 20}
 
 
@@ -74,14 +80,20 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     printed = pd.read_csv(dataset_folder(STOCK) / "printed_mse.csv", index_col=[0, 1])
     tac = load_study(STOCK)
     settings, rows = tac.settings, {}
-    for label, changes in {
-        "as shipped": {},
-        "20,000 runs": {"runs": 20_000},
-        "20,000 runs, random from 2013": {"runs": 20_000, "recruitment": {"first_year": 2013}},
-        "20,000 runs, random from 2012": {"runs": 20_000, "recruitment": {"first_year": 2012}},
-        "20,000 runs, bias corrected": {"runs": 20_000, "recruitment": {"bias_correction": True}},
+    unlimited = load_study(STOCK, overrides={"aspm.harvest_limit": 0.9999}).fits
+    larger = {"fleets": {"midwater": {"taken": {"2013": 38115}}}}
+    for label, (fits, runs, changes) in {
+        "as shipped": (tac.fits, 1000, {}),
+        "100,000 runs": (tac.fits, 100_000, {}),
+        "20,000 runs": (tac.fits, 20_000, {}),
+        "20,000 runs, harvest limit 99.99%": (unlimited, 20_000, {}),
+        "20,000 runs, 38,115 t in 2013": (tac.fits, 20_000, larger),
+        **{
+            f"20,000 runs, {words}": (tac.fits, 20_000, {"recruitment": change})
+            for words, change in RECRUITMENT.items()
+        },
     }.items():
-        ours = _values(tac.fits, settings, candidates=list(CROSS_CHECKS), **changes)
+        ours = _values(fits, settings, candidates=list(CROSS_CHECKS), runs=runs, **changes)
         rows |= {
             f"{rule}, {label}": _beside(ours[rule], CROSS_CHECKS[rule]) for rule in CROSS_CHECKS
         }
