@@ -18,7 +18,7 @@ from fishstock.advice.simulation.noise import Noise
 from fishstock.io.studies import load_study
 
 STOCK = "horse-mackerel-2014"
-RUNS = (10_000, 30_000, 100_000)
+RUNS = (5_000, 20_000, 100_000)
 # Evaluates one rule on fits that are already made, and leaves each size's time and peak memory in
 # a file. The sizes rise, so the peak so far is that of the latest.
 _LARGE = """
@@ -53,9 +53,9 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
         for model in design.models.values():
             simulate(design.case(model, settings.rules["base"]), noise)
 
-    refitting = settings.changed({"candidates": ["production"], "runs": 250})
+    refitting = settings.changed({"candidates": ["production"], "runs": 50})
     steps = {
-        "The loop: 4 models × 1,000 runs × 10 years": (seconds(loop, 51), "30 ms"),
+        "The loop: 4 models × 1,000 runs × 10 years": (seconds(loop, 31), "30 ms"),
         "`evaluate`: that, conditioning, statistics and their bootstrap": (
             seconds(lambda: mse.evaluate(fits, settings), 3),
             "",
@@ -64,7 +64,7 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
             _once(lambda: mse.evaluate(fits, settings, tune=True)),
             "10 s",
         ),
-        "`evaluate` of the production rule: 250 runs, 8,000 refits": (
+        "`evaluate` of the production rule: 50 runs, 1,600 refits": (
             _once(lambda: mse.evaluate(fits, refitting)),
             "",
         ),
