@@ -67,7 +67,8 @@ def test_a_failed_fit_exits_3_and_is_still_written(cli, small, tmp_path):
     assert not load_result(tmp_path / "out").converged
 
 
-def test_all_variants_side_by_side(cli, small, tmp_path):
+def test_all_variants_side_by_side(cli, small, tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
     out = tmp_path / "out"
     run = cli("aspm", small, "--all-variants", "--out", out)
     assert run.exit_code == 3

@@ -8,12 +8,13 @@ import pytest
 
 from benchmarks import _faults
 from fishstock import Index, InputError, aspm
-from fishstock.diagnostics.bootstrap import bootstrap, replicates_of
+from fishstock.aspm.refitting import refitter
 from fishstock.diagnostics.diagnosis import Settings, runs_test
 from fishstock.diagnostics.diagnosis.profile_walk import CUT, _Walker
 from fishstock.diagnostics.diagnosis.profiles import profile
 from fishstock.diagnostics.diagnosis.recovery import self_test
 from fishstock.diagnostics.diagnosis.starts import jitter
+from fishstock.diagnostics.sampling import draw, fitted_sources
 from tests.helpers import SMALL_SETTINGS, YEARS, noisy, small_stock, small_truth, surveyed_stock
 
 
@@ -151,8 +152,9 @@ def test_the_self_test_does_not_shrink_fitted_recruitments_twice():
     fit = aspm.fit(small_stock(indices=indices), SMALL_SETTINGS.changed(changes))
     found = self_test(fit, Settings(simulations=30))
     assert abs(found.statistics["median_error"]["recruits"]) < 0.05
-    refits = replicates_of(bootstrap(fit, replicates=10, scheme="parametric")).timeseries
-    assert refits["recruits"][2019].median() < 0.9 * fit.timeseries["recruits"][2019]
+    refit, sources, rng = refitter(fit), fitted_sources(fit), np.random.default_rng(0)
+    about_zero = [refit(draw(sources, rng, "parametric")).series["recruits"][19] for _ in range(20)]
+    assert np.median(about_zero) < 0.9 * fit.timeseries["recruits"][2019]
 
 
 def test_a_fit_with_sigma_r_estimated_is_searched_and_simulated():

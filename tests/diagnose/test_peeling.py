@@ -127,8 +127,11 @@ def test_the_settings_of_a_vpa_still_fit_its_peel(name, table):
     stock, module = sound(1), method(name)
     settings = module.Settings.parse(table)
     cut = peel(stock, settings, 4)
-    with pytest.raises(InputError):
-        module.fit(cut.stock, settings)
+    if name == "mlvpa":
+        assert any("2022 is not used" in note for note in module.validate(cut.stock, settings))
+    else:
+        with pytest.raises(InputError):
+            module.fit(cut.stock, settings)
     assert module.fit(cut.stock, cut.settings).timeseries.index[-1] == 2019
 
 
