@@ -54,9 +54,10 @@ def command(
     from fishstock.cli.terminal import warn
     from fishstock.data.schema import merge
     from fishstock.estimation.summary import check_lines
+    from fishstock.io.catalogue import Catalogue
     from fishstock.io.folder import check_folder
     from fishstock.io.results import json_text
-    from fishstock.io.screening import Catalogue, summary
+    from fishstock.io.screening import summary
     from fishstock.io.toml import nested, split_key
     from fishstock.report.saving_indices import save_screening
     from fishstock.screening import Settings, screen
