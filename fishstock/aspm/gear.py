@@ -18,6 +18,7 @@ from fishstock.data.stock import Stock
 from fishstock.dynamics.catch import TINY
 from fishstock.errors import InputError, Key, spans, unknown
 from fishstock.estimation.options import Estimate
+from fishstock.estimation.own_curves import OwnCurve, require_function
 from fishstock.estimation.parameters import Parameter
 from fishstock.estimation.problem import Values
 
@@ -47,6 +48,7 @@ class Gear:
         self._key: Key = ("aspm", "selectivity", fleet)
         self._stock = stock
         self._check_curve()
+        self._own = settings.curve if isinstance(settings.curve, OwnCurve) else None
         self.blocks = self._blocks()
         starts = [block.start for block in self.blocks]
         self.block_of_year = np.searchsorted(starts, stock.years, side="right") - 1
@@ -82,7 +84,8 @@ class Gear:
             curve = np.array(self.blocks[block].values or settings.values)
         else:
             arguments = {name: values[full] for name, full in self._arguments[block].items()}
-            curve = CURVES[settings.curve].function(self.axis, **arguments)
+            function = self._own or CURVES[settings.curve].function
+            curve = function(self.axis, **arguments)
         curve = curve * self._inside
         if settings.normalise == "mean":
             return curve / (np.mean(curve[self._averaged]) + TINY)
@@ -90,10 +93,7 @@ class Gear:
 
     def _check_curve(self) -> None:
         settings = self.settings
-        if settings.curve not in ("fixed", *CURVES):
-            raise InputError(
-                unknown("curve", settings.curve, ("fixed", *CURVES)), (*self._key, "curve")
-            )
+        require_function(settings.curve, (*self._key, "curve"))
         if settings.curve == "fixed" and settings.by == "length":
             raise InputError("a fixed curve is given by age", (*self._key, "by"))
 
@@ -135,7 +135,10 @@ class Gear:
         if block.average:
             return []
         fixed = settings.curve == "fixed"
-        defaults = [] if fixed else CURVES[settings.curve].parameters(self._sample(position))
+        if self._own:
+            defaults = self._own.parameters(settings.parameters | block.parameters, self._key)
+        else:
+            defaults = [] if fixed else CURVES[settings.curve].parameters(self._sample(position))
         names = [parameter.name for parameter in defaults]
         for source, key in ((settings, self._key), (block, block_key)):
             for name in source.parameters.keys() - set(names):
@@ -155,6 +158,10 @@ class Gear:
             option = source.parameters.get(default.name, Estimate())
             declared.append(
                 replace(default, name=name).given(option, (*key, "parameters", default.name))
+            )
+        if self._own:
+            self._own.check(
+                self.axis, dict(zip(names, declared, strict=True)), (*self._key, "curve")
             )
         return declared
 

@@ -58,6 +58,10 @@ def _restrained(parameter: Parameter) -> Parameter:
     """
     if parameter.prior or not parameter.estimated:
         return parameter
+    if parameter.scale == "linear":
+        return replace(
+            parameter, prior=Prior(mean=parameter.value, sd=max(abs(parameter.value), 1))
+        )
     position = {"centre", "midpoint"} & set(parameter.name.split(".")[2:])
     prior = Prior(distribution="lognormal", mean=parameter.value, sd=0.3 if position else 0.5)
     return replace(parameter, prior=prior)

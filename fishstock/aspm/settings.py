@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from fishstock.aspm.curves import CURVES
 from fishstock.data.index import ZeroPolicy
 from fishstock.data.schema import Schema
 from fishstock.errors import InputError
 from fishstock.estimation.options import Estimate, NuisanceOption, Option
+from fishstock.estimation.own_curves import WithCurves, curve_choice
 
 
 class Recruitment(Schema):
@@ -57,11 +59,12 @@ class Block(Schema):
     average: bool = False
 
 
-class Selectivity(Schema):
+class Selectivity(WithCurves):
     """One fleet's selectivity.
 
     Attributes:
-        curve: ``"fixed"``, ``"gaussian"``, ``"lognormal"``, ``"logistic"`` or ``"double-normal"``.
+        curve: ``"fixed"``, ``"gaussian"``, ``"lognormal"``, ``"logistic"`` or ``"double-normal"``;
+            or your own function of ages or lengths, whose numeric arguments are its parameters.
         by: Whether the curve is a function of age or of length.
         values: Selectivity at each age, for a ``"fixed"`` curve.
         parameters: The curve's parameters by name. Those left out are estimated in each block.
@@ -71,7 +74,7 @@ class Selectivity(Schema):
         blocks: Periods with their own curve.
     """
 
-    curve: str = "logistic"
+    curve: Annotated[Any, curve_choice(("fixed", *CURVES))] = "logistic"
     by: Literal["age", "length"] = "age"
     values: tuple[NonNegativeFloat, ...] | None = None
     parameters: dict[str, Option] = Field(default_factory=dict)
@@ -158,7 +161,7 @@ class LengthClasses(Schema):
     step: PositiveFloat = 1.0
 
 
-class Settings(Schema):
+class Settings(WithCurves):
     """Everything about an ASPM that is not data.
 
     Attributes:

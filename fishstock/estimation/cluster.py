@@ -50,11 +50,6 @@ def threads(client: Any) -> int:
     return max(sum(client.nthreads().values()), 1)
 
 
-def dumps(content: Any) -> bytes:
-    """Pickle as Dask does, so that a function written in a notebook can travel."""
-    return importlib.import_module("cloudpickle").dumps(content)
-
-
 def spread(
     client: Any, run: Callable[[Any, Any], Any], shared: Any, chunks: Sequence[Any]
 ) -> Generator[Any]:

@@ -87,7 +87,7 @@ def run_replicates(
         if scheduler is not None and waiting:
             client = stack.enter_context(cluster.connected(scheduler))
             chunks = _chunks(waiting, cluster.threads(client), chunk_size)
-            source = cluster.spread(client, _run_elsewhere, _packed(runner, cluster.dumps), chunks)
+            source = cluster.spread(client, _run_elsewhere, _packed(runner), chunks)
         elif min(jobs, len(waiting)) > 1:
             source = _in_processes(runner, _chunks(waiting, jobs, chunk_size), jobs)
         else:
@@ -127,13 +127,15 @@ def _chunks(waiting: Chunk, workers: int, size: int | None) -> list[Chunk]:
     return [waiting[at : at + size] for at in range(0, len(waiting), size)]
 
 
-def _packed(runner: _Runner, dumps: Callable[[Any], bytes]) -> tuple[str, bytes]:
+def _packed(runner: _Runner) -> tuple[str, bytes]:
+    """Pickled by value where need be, so that a function written in a notebook can travel."""
+    import cloudpickle
+
     try:
-        return uuid.uuid4().hex, dumps(runner)
+        return uuid.uuid4().hex, cloudpickle.dumps(runner)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(
-            f"the work cannot be sent to another process ({error}); define functions at the top "
-            "level of a module, or use one job"
+            f"the work cannot be sent to another process ({error}); use one job"
         ) from None
 
 
@@ -149,7 +151,7 @@ def _in_processes(runner: _Runner, chunks: list[Chunk], jobs: int) -> Generator[
 
     So no time is lost while the others start, which takes about a second.
     """
-    packed = _packed(runner, pickle.dumps)
+    packed = _packed(runner)
     # Forking a process that has threads can deadlock, and Windows cannot fork.
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(max(min(jobs, len(chunks)) - 1, 1), mp_context=context)

@@ -59,8 +59,19 @@ class Traced(NDArrayOperatorsMixin):
     def __iter__(self) -> Iterator[Traced]:
         return (self[row] for row in range(len(self)))
 
+    def sum(self, axis: int | None = None) -> Any:
+        return np.sum(self, axis=axis)
+
+    def mean(self, axis: int | None = None) -> Any:
+        return np.mean(self, axis=axis)
+
+    def max(self, axis: int | None = None) -> Any:
+        return np.max(self, axis=axis)
+
     def __bool__(self) -> bool:
-        raise TypeError("a model cannot branch on a parameter; use np.minimum or np.maximum")
+        raise TypeError(
+            "a model cannot branch on a parameter; use np.where, np.minimum or np.maximum"
+        )
 
     def __array__(self, *args: Any, **kwargs: Any) -> Any:
         raise TypeError("a parameter cannot go into a numpy array; use np.stack or np.concatenate")
@@ -171,9 +182,17 @@ def _cumulative(step: Any) -> Callable[..., Traced]:
 
 def _where(condition: Any, chosen: Any, otherwise: Any) -> Traced:
     shape = np.broadcast_shapes(np.shape(condition), _shape(chosen), _shape(otherwise))
+    if isinstance(condition, Traced):
+        parts = (flat(part, shape) for part in (condition, chosen, otherwise))
+        return Traced.of(casadi.if_else(*parts), shape)
     both = casadi.vertcat(flat(chosen, shape), flat(otherwise, shape))
     first = np.arange(math.prod(shape)).reshape(shape)
     return Traced(both, np.where(np.asarray(condition), first, first + first.size))
+
+
+def _clip(array: Any, low: Any, high: Any) -> Any:
+    array = array if low is None else np.maximum(array, low)
+    return array if high is None else np.minimum(array, high)
 
 
 def _matmul(left: Any, right: Any) -> Traced:
@@ -187,6 +206,12 @@ def _matmul(left: Any, right: Any) -> Traced:
         casadi.sparsify(casadi.reshape(flat(left), inner, -1)),
     )
     return Traced.of(casadi.vec(casadi.densify(product)), left_shape[:-1] + right_shape[1:])
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """The offset changes no value, and gives 0^x a slope of zero in place of 0 ln 0."""
+    base = base if exponent.is_constant() else base + 1e-300
+    return casadi.SX.binary(casadi.OP_POW, base, exponent)
 
 
 def _log_gamma(x: Any) -> Any:
@@ -219,13 +244,17 @@ _BINARY = {
     "subtract": casadi.OP_SUB,
     "multiply": casadi.OP_MUL,
     "divide": casadi.OP_DIV,
-    "power": casadi.OP_POW,
     "maximum": casadi.OP_FMAX,
     "minimum": casadi.OP_FMIN,
+    "less": casadi.OP_LT,
+    "less_equal": casadi.OP_LE,
 }
 _UFUNCS: dict[str, Callable[..., Any]] = {
     **{name: partial(casadi.SX.unary, code) for name, code in _UNARY.items()},
     **{name: partial(casadi.SX.binary, code) for name, code in _BINARY.items()},
+    "power": _power,
+    "greater": lambda x, y: casadi.SX.binary(casadi.OP_LT, y, x),
+    "greater_equal": lambda x, y: casadi.SX.binary(casadi.OP_LE, y, x),
     "ndtr": lambda x: 0.5 + 0.5 * casadi.erf(x / math.sqrt(2)),
     "expit": lambda x: 0.5 + 0.5 * casadi.tanh(x / 2),
     "gammaln": _log_gamma,
@@ -239,4 +268,5 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.cumsum: _cumulative(np.add),
     np.cumprod: _cumulative(np.multiply),
     np.where: _where,
+    np.clip: _clip,
 }

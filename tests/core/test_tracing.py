@@ -10,6 +10,9 @@ from fishstock.estimation.problem import Problem
 
 VALUES = np.random.default_rng(0).uniform(0.2, 3, (2, 3))
 EXPRESSIONS = {
+    "branch": lambda a: np.where(a > a.mean(), a**2, -a) + (a <= a.mean()) * a.sum(axis=0),
+    "power of zero": lambda a: np.arange(3.0) ** np.exp(a[..., :1]),
+    "clip": lambda a: np.clip(a, a.mean(), None) / a.max(),
     "arithmetic": lambda a: (2 - a) * a / (a + 1) ** 1.5 - 2**a + (-a) ** 2,
     "broadcasting": lambda a: a[:, None, :] * a.T[None, :, :1] + np.arange(3.0),
     "functions": lambda a: np.log1p(np.exp(np.tanh(a))) + np.sqrt(a) * np.expm1(a) - abs(1 - a),
@@ -52,7 +55,7 @@ def test_tracing_agrees_with_numpy_in_value_and_gradient(name):
 
 
 @pytest.mark.parametrize(
-    "expression", [lambda a: a if a[0, 0] else -a, np.sin, np.sort, np.array, lambda a: a > 0]
+    "expression", [lambda a: a if a[0, 0] else -a, np.sin, np.sort, np.array, lambda a: a == 0]
 )
 def test_what_cannot_be_differentiated_is_refused(expression):
     with pytest.raises(TypeError, match="cannot"):

@@ -1,4 +1,5 @@
 import socket
+import threading
 import uuid
 
 import numpy as np
@@ -26,8 +27,9 @@ def test_each_process_sets_up_once():
 
 
 def test_work_that_cannot_travel_is_named():
+    lock = threading.Lock()
     with pytest.raises(InputError, match="cannot be sent to another process"):
-        run_replicates(lambda task: task, range(4), jobs=2)
+        run_replicates(lambda task: lock, range(4), jobs=2)
 
 
 def test_an_interrupted_run_resumes_where_it_stopped(tmp_path):

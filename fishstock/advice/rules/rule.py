@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
-import traceback
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Self
 
@@ -13,6 +11,7 @@ from fishstock._arrays import Real
 from fishstock.advice.rules.known import Known
 from fishstock.data.schema import Schema
 from fishstock.errors import InputError, unknown
+from fishstock.estimation.user_code import blamed, numeric_arguments
 
 
 class Rule(Schema):
@@ -81,24 +80,12 @@ class Custom(Rule):
         except InputError:
             raise
         except Exception as error:
-            file = getattr(getattr(self.function, "__code__", None), "co_filename", None)
-            frames = traceback.extract_tb(error.__traceback__)
-            frame = [frame for frame in frames if frame.filename == file][-1:] or frames[-1:]
             hint = " Values are arrays, one for each run: use np.where or np.clip, not `if`."
-            raise InputError(
-                f"the rule raised {type(error).__name__}: {error}"
-                + (hint if "truth value" in str(error) else ""),
-                origin=f"{frame[0].filename}, line {frame[0].lineno}",
-            ) from error
+            cause = f"the rule raised {type(error).__name__}: {error}"
+            raise blamed(self.function, error, cause + hint * ("truth value" in cause)) from error
 
     def numbers(self) -> dict[str, float | None]:
-        _, *declared = inspect.signature(self.function).parameters.values() or [None]
-        defaults = {
-            p.name: None if p.default is p.empty else p.default
-            for p in declared
-            if p and (p.default is p.empty or type(p.default) in (int, float))
-        }
-        return {**defaults, **self.parameters}
+        return {**numeric_arguments(self.function), **self.parameters}
 
     def with_numbers(self, values: Mapping[str, float]) -> Self:
         return self.model_copy(update={"parameters": {**self.parameters, **values}})

@@ -13,6 +13,7 @@ from fishstock.aspm import fitting as aspm
 from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError
+from fishstock.estimation.own_curves import MissingCurveError
 from fishstock.estimation.quantities import label
 from fishstock.estimation.result import Result
 
@@ -34,6 +35,8 @@ def attempt(fit: Result, stock: Stock, settings: Schema, *, only: str | None = N
         # The notes would repeat those of the full fit, and failed checks are returned.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             refit = _OUTLINES.get(fit.fitter, fit.fitter)(stock, settings)
+    except MissingCurveError:
+        raise
     except InputError as error:
         return f"The data left cannot be fitted: {error}."
     if failed := [c for c in refit.checks if not c.passed and only in (None, c.name)]:

@@ -21,6 +21,7 @@ from fishstock.diagnostics.simulate.truth import Truth, fitted_truth
 from fishstock.errors import InputError, unknown
 from fishstock.estimation.checkpoints import Checkpoint, fingerprint
 from fishstock.estimation.optimiser import one_thread
+from fishstock.estimation.own_curves import own_curves
 from fishstock.estimation.replicates import Outcome, replicate_rng, run_replicates
 from fishstock.estimation.result import DataWarning
 from fishstock.methods import METHODS, method
@@ -53,6 +54,9 @@ def simulate(
     settings = resolved(settings or Settings(), list(given))
     names = [name for name in dict.fromkeys([*settings.methods, settings.truth]) if name in METHODS]
     used = {name: given.get(name) or method(name).Settings() for name in names}
+    for place, curve in own_curves(used) if checkpoint else ():
+        cause = f"a checkpoint cannot tell whether {curve.name} has changed; run without one"
+        raise InputError(cause, place)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         truth = _truth(stock, settings, used)
     trials = Trials(truth, settings, used)

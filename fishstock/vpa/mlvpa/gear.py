@@ -13,16 +13,17 @@ from fishstock.data.stock import Stock
 from fishstock.dynamics.selectivity import hyperbolic, logistic
 from fishstock.errors import InputError, Key, spans, unknown
 from fishstock.estimation.options import Estimate
+from fishstock.estimation.own_curves import OwnCurve, require_function
 from fishstock.estimation.parameters import Parameter
 from fishstock.estimation.problem import Values
-from fishstock.vpa.mlvpa.settings import Block, Curve, Selectivity
+from fishstock.vpa.mlvpa.settings import Block, Selectivity
 
 _KEY: Key = ("mlvpa", "selectivity")
 
 
 class Period(NamedTuple):
     years: range
-    curve: Curve
+    curve: str
     names: dict[str, str]
     """The full name of each of the curve's parameters."""
 
@@ -47,6 +48,8 @@ class Gear:
         for position, (block, (start, stop)) in enumerate(
             zip(blocks, pairwise(edges), strict=True)
         ):
+            place = ("blocks", position) if block.curve else ()
+            require_function(block.curve or settings.curve, (*_KEY, *place, "curve"))
             if start < stop:
                 rows = shares[start - first : stop - first]
                 self._declare(position, block, range(start, stop), rows.mean(axis=0))
@@ -55,7 +58,7 @@ class Gear:
                     f"The selectivity block that starts in {block.start} is not used, as it has "
                     f"none of the years {spans(stock.years)}."
                 )
-            defaults = self._defaults(block.curve or settings.curve, shares.mean(axis=0))
+            defaults = self._defaults(block, shares.mean(axis=0))
             known |= {default.name for default in defaults}
         for name in settings.parameters.keys() - known:
             raise InputError(unknown("parameter", name, sorted(known)), (*_KEY, "parameters", name))
@@ -70,6 +73,8 @@ class Gear:
 
     def _curve(self, period: Period, values: Values) -> Array:
         given = {name: values[full] for name, full in period.names.items()}
+        if isinstance(period.curve, OwnCurve):
+            return period.curve(self._ages, **given)
         if period.curve == "free":
             return np.stack([given.get(f"age_{age}", 1.0) for age in self._stock.ages])
         if period.curve == "hyperbolic":
@@ -98,23 +103,29 @@ class Gear:
 
     def _declare(self, position: int, block: Block, years: range, shares: Array) -> None:
         curve = block.curve or self._settings.curve
-        defaults = {default.name: default for default in self._defaults(curve, shares)}
+        defaults = {default.name: default for default in self._defaults(block, shares)}
         block_key = (*_KEY, "blocks", position)
         for name in block.parameters.keys() - defaults.keys():
             raise InputError(unknown("parameter", name, defaults), (*block_key, "parameters", name))
         suffix = f".{years[0]}" if len(self._settings.blocks) > 1 else ""
         names = {name: f"selectivity.{name}{suffix}" for name in defaults}
         options = {**self._settings.parameters, **block.parameters}
+        declared = {}
         for name, default in defaults.items():
             key = (*(block_key if name in block.parameters else _KEY), "parameters", name)
             # Below b = −1 the youngest age's selectivity would be negative.
-            domain = (-1.0, np.inf) if name == "b" else None
+            domain = (-1.0, np.inf) if curve == "hyperbolic" else None
             named = replace(default, name=names[name], nuisance=True)
-            self.parameters.append(named.given(options.get(name, Estimate()), key, domain))
+            declared[name] = named.given(options.get(name, Estimate()), key, domain)
+        if isinstance(curve, OwnCurve):
+            curve.check(self._ages, declared, (*(block_key if block.curve else _KEY), "curve"))
+        self.parameters += declared.values()
         self.periods.append(Period(years, curve, names))
 
-    def _defaults(self, curve: Curve, shares: Array) -> list[Parameter]:
-        ages = self._ages
+    def _defaults(self, block: Block, shares: Array) -> list[Parameter]:
+        ages, curve = self._ages, block.curve or self._settings.curve
+        if isinstance(curve, OwnCurve):
+            return curve.parameters(self._settings.parameters | block.parameters, _KEY)
         commonest = ages[np.argmax(shares)]
         if curve == "hyperbolic":
             return [Parameter("b", 1.0, 0.0, 100.0)]

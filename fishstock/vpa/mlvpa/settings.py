@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import Field, PositiveFloat
 
 from fishstock.data.index import ZeroPolicy
 from fishstock.data.schema import Schema
 from fishstock.estimation.options import Estimate, Option
+from fishstock.estimation.own_curves import WithCurves, curve_choice
 
-Curve: TypeAlias = Literal["hyperbolic", "logistic", "drifting-logistic", "free"]
+Curve: TypeAlias = Annotated[
+    Any, curve_choice(("hyperbolic", "logistic", "drifting-logistic", "free"))
+]
 
 
-class Block(Schema):
+class Block(WithCurves):
     """The years from ``start`` until the next block, which share one curve.
 
     What is left out is taken from the ``Selectivity`` that holds the block.
@@ -24,12 +27,13 @@ class Block(Schema):
     parameters: dict[str, Option] = Field(default_factory=dict)
 
 
-class Selectivity(Schema):
+class Selectivity(WithCurves):
     """How fishing mortality varies with age.
 
     Attributes:
         curve: ``"hyperbolic"`` is j / (b + j) with j = age + 1. ``"drifting-logistic"`` has a
             midpoint that moves by ``drift`` each year. ``"free"`` has a value for each age.
+            Or your own function of ages, whose numeric arguments are its parameters.
         parameters: The curve's parameters by name. Those left out are estimated in each block.
         full_from: The age from which a free curve is one; by default the last but one.
         blocks: Periods with their own curve.
@@ -56,7 +60,7 @@ class IndexSettings(Schema):
     zeros: ZeroPolicy = "omit"
 
 
-class Settings(Schema):
+class Settings(WithCurves):
     """Everything about a maximum-likelihood VPA that is not data.
 
     Attributes:
