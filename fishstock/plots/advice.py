@@ -14,6 +14,8 @@ from fishstock.estimation.quantities import number, worded
 from fishstock.plots import style
 from fishstock.recruitment import RecruitFit
 
+__all__ = ["collapse_risk", "equilibria", "recruit_curves", "recruit_residuals"]
+
 _MARKERS = "osD^vP*Xph"
 
 

@@ -17,6 +17,8 @@ from fishstock.plots import style
 if TYPE_CHECKING:
     from fishstock.diagnostics.compare import Comparison
 
+__all__ = ["estimates", "methods", "trajectories"]
+
 
 @style.styled
 def trajectories(results: Mapping[str, Result], series: str = "ssb") -> Figure:

@@ -16,6 +16,16 @@ from fishstock.estimation.quantities import label
 from fishstock.plots import style
 from fishstock.plots.fits import bubble_legend, bubbles
 
+__all__ = [
+    "hindcast",
+    "jitter",
+    "leave_one_out",
+    "profile",
+    "residuals",
+    "retrospective",
+    "self_test",
+]
+
 _RECENT_YEARS = 20
 _MOST_PANELS = 12
 

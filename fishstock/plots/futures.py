@@ -16,6 +16,8 @@ from fishstock.advice.projection import Projection
 from fishstock.errors import InputError, unknown
 from fishstock.plots import style
 
+__all__ = ["fan_chart", "medians", "robustness", "trade_offs", "worm_plot"]
+
 # How many years of the fit lead up to a projection.
 _PAST = 15
 _MOST_PANELS = 12

@@ -12,6 +12,16 @@ from fishstock.estimation.result import Result
 from fishstock.plots import style
 from fishstock.plots.fits import bubble_legend, bubbles
 
+__all__ = [
+    "age_index_residuals",
+    "catchability",
+    "f_at_age",
+    "sensitivity",
+    "separable_effects",
+    "separable_surface",
+    "tuning",
+]
+
 
 @style.styled
 def f_at_age(result: Result) -> Figure:
