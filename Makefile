@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo install test lint package-test validation bench clean
+.PHONY: demo install test examples tutorials lint package-test validation bench clean
 
 demo: install
 	$(BIN)/fishstock aspm horse-mackerel-2014 --out results/horse-mackerel-2014
@@ -12,6 +12,13 @@ install: $(VENV)/.has-package
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+examples: $(VENV)/.has-test $(VENV)/.has-tutorials
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 -m examples
+	$(BIN)/python tutorials/build.py --check
+
+tutorials: $(VENV)/.has-tutorials
+	$(BIN)/python tutorials/build.py
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
