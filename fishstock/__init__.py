@@ -27,9 +27,6 @@ if TYPE_CHECKING:
     from fishstock.io.haul_project import HaulProject, load_hauls
     from fishstock.io.studies import Study, load_study
     from fishstock.report import save_result
-    from fishstock.report.saving_diagnoses import save_diagnosis
-    from fishstock.report.saving_indices import save_screening, save_standardisation
-    from fishstock.report.saving_outlooks import save_outlook
 
 __all__ = [
     "AgeIndex",
@@ -65,12 +62,8 @@ __all__ = [
     "plots",
     "production",
     "recruitment",
-    "save_diagnosis",
-    "save_outlook",
     "save_project",
     "save_result",
-    "save_screening",
-    "save_standardisation",
     "screening",
     "vpa",
 ]
@@ -85,8 +78,5 @@ on_first_use(
         "io.haul_project": ("HaulProject", "load_hauls"),
         "io.studies": ("Study", "load_study"),
         "report": ("save_result",),
-        "report.saving_diagnoses": ("save_diagnosis",),
-        "report.saving_indices": ("save_screening", "save_standardisation"),
-        "report.saving_outlooks": ("save_outlook",),
     },
 )

@@ -14,6 +14,7 @@ import typer
 
 from fishstock._version import __version__
 from fishstock.cli import commands
+from fishstock.cli.groups import flattened
 from fishstock.cli.terminal import guarded
 
 app = typer.Typer(
@@ -29,7 +30,7 @@ _modules = {
     for found in pkgutil.iter_modules(commands.__path__)
 }
 for _name, _module in sorted(_modules.items(), key=lambda item: item[1].RANK):
-    app.command(_name)(guarded(_module.command))
+    app.command(_name)(guarded(flattened(_module.command)))
 
 
 def _show_version(asked: bool) -> None:

@@ -3,50 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 
-import typer
-
-from fishstock.cli.fitting import finish, open_project
-from fishstock.cli.terminal import progress, warn
+from fishstock.cli.options import Changes, Flags
+from fishstock.cli.output import Output
+from fishstock.cli.terminal import progress
 from fishstock.diagnostics.diagnosis.running import diagnose, groups
 from fishstock.errors import InputError, unknown
 from fishstock.estimation.result import Result
 from fishstock.estimation.summary import check_lines
-from fishstock.io.diagnoses import diagnosis_summary
-from fishstock.io.folder import check_folder
 from fishstock.io.layers import Override
 from fishstock.io.project import INPUTS, Project
-from fishstock.io.results import SUMMARY, json_text, load_result
+from fishstock.io.results import load_result
+from fishstock.io.saved.common import SUMMARY
 from fishstock.methods import METHODS
-from fishstock.report.saving_diagnoses import save_diagnosis
 
 
 def judge(
-    source: str,
-    method: str | None,
-    variants: Sequence[str] | None,
-    changes: Sequence[Override],
-    *,
-    out: Path | None,
-    as_json: bool,
-    report: bool,
-    jobs: int,
+    source: str, method: str | None, changes: Changes, flags: Flags, output: Output, jobs: int
 ) -> None:
     """Exit with 3 if the fit failed its checks, or if a better optimum was found."""
-    if out is not None:
-        check_folder(out)
-    project = open_project(source, variants, changes)
+    project = changes.open(source, flags)
     settings = project.settings("diagnose")
-    fit = _fit(project, method, changes)
+    fit = _fit(project, method, changes.overrides(flags))
     with project.locating(), progress("Diagnostics", len(groups(settings))) as advance:
         diagnosis = diagnose(fit, settings, jobs=jobs, on_done=advance)
-    if out is not None:
-        save_diagnosis(diagnosis, out, report=report)
-    warn([*fit.notes, *check_lines(fit.checks), *diagnosis.notes])
-    text = json_text(diagnosis_summary(diagnosis)) if as_json else diagnosis.as_text(checks=False)
-    typer.echo(text.rstrip())
-    finish(out, as_json=as_json, report=report, converged=diagnosis.converged)
+    output.deliver(diagnosis, warnings=[*fit.notes, *check_lines(fit.checks), *diagnosis.notes])
 
 
 def _fit(project: Project, method: str | None, changes: Sequence[Override]) -> Result:

@@ -2,45 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
-from typing import Any
-
-import typer
+from collections.abc import Callable, Sequence
 
 from fishstock.advice.rules import Custom
 from fishstock.advice.rules.files import FileFunction, load_rule
-from fishstock.cli.fitting import finish, overrides
-from fishstock.cli.terminal import warn
+from fishstock.cli.options import Changes, Flags
+from fishstock.cli.output import Output
 from fishstock.errors import InputError
-from fishstock.estimation.summary import check_lines
-from fishstock.io.folder import check_folder
 from fishstock.io.layers import Override
-from fishstock.io.outlooks import Outcome, outlook_summary
 from fishstock.io.project import INPUTS, find_project
-from fishstock.io.results import json_text
+from fishstock.io.saved.outlooks import Outcome
 from fishstock.io.studies import Study, Table
-from fishstock.report.saving_outlooks import save_outlook
 
 
 def open_study(
     table: Table,
     source: str,
     name: str | None,
-    variants: Sequence[str] | None,
-    assignments: Sequence[str] | None,
-    flags: Mapping[str, tuple[str, Any]],
+    changes: Changes,
+    flags: Flags,
     *,
-    out: Path | None,
     jobs: int = 1,
     more: Sequence[Override] = (),
 ) -> Study:
     """``flags`` give keys within the table. They come after ``--set``, and ``more`` comes last."""
-    if out is not None:
-        check_folder(out)
     keyed = {flag: (f"{table}.{key}", value) for flag, (key, value) in flags.items()}
-    changes = [*overrides(assignments, keyed), *more]
-    return Study(find_project(source), table, name, variants or (), changes, jobs)
+    overrides = [*changes.overrides(keyed), *more]
+    return Study(find_project(source), table, name, changes.variants, overrides, jobs)
 
 
 def fleet_levels(control: str, texts: Sequence[str] | None) -> list[Override]:
@@ -81,22 +69,12 @@ def rule_from_file(text: str, bounds: Sequence[str] | None = None) -> tuple[str,
 
 
 def deliver(
-    outcome: Outcome,
-    study: Study,
-    inputs: Callable[[], dict[str, str]],
-    *,
-    out: Path | None,
-    as_json: bool,
-    report: bool,
+    outcome: Outcome, study: Study, inputs: Callable[[], dict[str, str]], output: Output
 ) -> None:
-    """Save and print an outcome, and exit with 3 if it failed a check."""
-    if out is not None:
-        files = inputs()
-        for rule in getattr(outcome, "rules", {}).values():
-            if isinstance(rule, Custom) and isinstance(rule.function, FileFunction):
-                files[f"{INPUTS}/rule.py"] = rule.function.source
-        save_outlook(outcome, out, report=report, inputs=files, credit=study.project.stock.source)
-    warn([*outcome.notes, *check_lines(outcome.checks)])
-    summary = json_text(outlook_summary(outcome)).rstrip() if as_json else None
-    typer.echo(summary or outcome.as_text(checks=False))
-    finish(out, as_json=as_json, report=report, converged=outcome.converged)
+    """A rule from a file is saved with the inputs."""
+    sources = {
+        f"{INPUTS}/rule.py": rule.function.source
+        for rule in getattr(outcome, "rules", {}).values()
+        if isinstance(rule, Custom) and isinstance(rule.function, FileFunction)
+    }
+    output.deliver(outcome, inputs=lambda: inputs() | sources, credit=study.project.stock.source)

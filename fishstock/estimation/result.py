@@ -88,8 +88,12 @@ class Result(Frozen):
         """Run the same method again on changed data, changed settings or both."""
         return self.fitter(stock or self.stock, settings or self.settings)
 
+    def as_text(self, *, checks: bool = True) -> str:
+        """The summary that a terminal shows; without ``checks`` it only names those at fault."""
+        return summary.as_text(self, checks=checks)
+
     def __repr__(self) -> str:
-        return summary.as_text(self)
+        return self.as_text()
 
     def _repr_html_(self) -> str:
         return summary.as_html(self)

@@ -100,7 +100,7 @@ def _convergence(parts: Sequence[Part]) -> Check:
 def _index(index: pd.DataFrame, delta: float) -> Check:
     if lacking := spans(index.index[~np.isfinite(index["index"])]):
         what = "the prediction less δ" if delta else "the prediction at the reference levels"
-        other = "a delta or Tweedie family" if delta else "--index average"
+        other = "a delta or Tweedie family" if delta else "--index-kind average"
         return Check(
             "index",
             "fail",

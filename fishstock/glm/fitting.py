@@ -83,7 +83,7 @@ def prepare(hauls: Hauls | pd.DataFrame, settings: Settings) -> ModelData:
                 raise InputError(
                     f"with '{term_name(term)}' the trend differs between levels, so an index at "
                     "one reference level would describe that level alone. Average over them "
-                    "(--index average, with --weights for areas), or drop the interaction",
+                    "(--index-kind average, with --weights for areas), or drop the interaction",
                     data.key,
                 )
         with within(*data.key):

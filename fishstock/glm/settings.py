@@ -129,7 +129,7 @@ class Settings(Schema):
         if self.formula and (self.factors or self.covariates):
             raise InputError("give a formula, or factors and covariates, not both", ("formula",))
         if self.weights and self.index != "average":
-            raise InputError('apply only to index = "average" (--index average)', ("weights",))
+            raise InputError('apply only to index = "average" (--index-kind average)', ("weights",))
         if len(self.weights) > 1:
             raise InputError("can be given for one factor only", ("weights",))
         if self.selection.by == "aic" and self.family == "quasi-poisson":

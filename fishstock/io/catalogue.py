@@ -14,12 +14,13 @@ from fishstock.errors import InputError, spans, unknown
 from fishstock.estimation.result import Result
 from fishstock.glm.hauls import MISSING_CODES, Columns
 from fishstock.io.datasets import HAULS_FILE
-from fishstock.io.haul_results import INDEX
 from fishstock.io.hauls import read_hauls
 from fishstock.io.layers import Layers
 from fishstock.io.project import INPUTS, Project, find_project
-from fishstock.io.results import SUMMARY, load_result
-from fishstock.io.screening import SERIES, SETTINGS
+from fishstock.io.results import load_result
+from fishstock.io.saved.common import SUMMARY
+from fishstock.io.saved.cpue import INDEX
+from fishstock.io.saved.screening import SERIES, SETTINGS
 from fishstock.io.toml import Document
 from fishstock.screening.series import Yearly
 

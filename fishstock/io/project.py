@@ -17,7 +17,7 @@ from fishstock.data.stock import Stock
 from fishstock.errors import InputError, unknown, within
 from fishstock.estimation.result import DataWarning, Result
 from fishstock.io.datasets import PROJECT_FILE, dataset_folders, refuse_hauls
-from fishstock.io.folder import write_new
+from fishstock.io.folder import whole, write_new
 from fishstock.io.layers import FORMAT, Layers, Override
 from fishstock.io.lowestoft.fileset import find_fileset, is_lowestoft
 from fishstock.io.lowestoft.reading import Imported
@@ -144,7 +144,7 @@ def find_project(source: str | Path) -> Path:
     A name that is both a data set's and that of a project here is refused as ambiguous.
     """
     refuse_hauls(source)
-    bundled, path = dataset_folders(), Path(source)
+    bundled, path = dataset_folders(), whole(Path(source))
     local = [file for file in (path / PROJECT_FILE, path / INPUTS / PROJECT_FILE) if file.is_file()]
     if isinstance(source, str) and source in bundled:
         if local and local[0].parent == path:

@@ -1,113 +1,30 @@
-"""Results as files, and back again. Loading runs no code from the files."""
+"""Read a saved result. Loading runs no code from the files."""
 
 from __future__ import annotations
 
 import json
 import math
-import re
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from fishstock._version import __version__
 from fishstock.errors import InputError
 from fishstock.estimation.checks import Check
-from fishstock.estimation.intervals import LEVEL
 from fishstock.estimation.result import Result
 from fishstock.io.datasets import PROJECT_FILE
-from fishstock.io.project import INPUTS, Project, project_files
-from fishstock.io.stock_writer import safe_name
-from fishstock.io.tables import csv_text
+from fishstock.io.folder import whole
+from fishstock.io.project import INPUTS, Project
+from fishstock.io.saved.assessment import INDEXED
+from fishstock.io.saved.common import FORMAT, SUMMARY
 from fishstock.io.text import read_text
 from fishstock.methods import METHODS, method
-
-FORMAT = 1
-SUMMARY = "summary.json"
-_INDEXED = ("timeseries", "numbers", "fishing_mortality", "parameters", "covariance")
-_KINDS = {"f": "float64", "i": "int64", "b": "bool"}
-
-
-def json_text(content: Any) -> str:
-    """Strict JSON, in which a number that is not finite is null."""
-    return json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-
-
-def summary(result: Result) -> dict[str, Any]:
-    """What ``--json`` prints."""
-    run = result.tables.get("bootstrap_run")
-    bootstrap = {} if run is None else run.to_dict("records")[0]
-    return {
-        "format": FORMAT,
-        "version": __version__,
-        "method": result.method,
-        "stock": result.stock.name,
-        "label": result.label,
-        "converged": result.converged,
-        "objective": result.objective,
-        "components": result.components,
-        "checks": [{**asdict(check), "passed": check.passed} for check in result.checks],
-        "estimates": result.estimates.to_dict("index"),
-        "interval_level": LEVEL,
-        "units": result.stock.units.to_table(),
-        "seed": bootstrap.get("seed", getattr(result.settings, "seed", None)),
-        "notes": result.notes,
-        **({"bootstrap": bootstrap} if bootstrap else {}),
-    }
-
-
-def result_files(result: Result) -> dict[str, str]:
-    """The text of every file of a saved result, by name."""
-    tables = {name: getattr(result, name) for name in _INDEXED}
-    tables = {name: table.reset_index() for name, table in tables.items() if not table.empty}
-    tables |= {f"tables/{name}": table for name, table in result.tables.items()}
-    columns = {
-        name: {str(column): _KINDS.get(dtype.kind, "str") for column, dtype in table.dtypes.items()}
-        for name, table in tables.items()
-    }
-    inputs = project_files(result.stock, {result.method: result.settings})
-    return {
-        **{f"{name}.csv": csv_text(table, index=False) for name, table in tables.items()},
-        **{f"{INPUTS}/{name}": text for name, text in inputs.items()},
-        SUMMARY: json_text({**summary(result), "columns": columns}),
-    }
-
-
-def variants_summary(results: Mapping[str, Result], errors: Mapping[str, str]) -> dict[str, Any]:
-    """The summary of the first fit, the base case, with those of all the fits under it."""
-    return {
-        **summary(next(iter(results.values()))),
-        "converged": not errors and all(result.converged for result in results.values()),
-        "variants": {name: summary(result) for name, result in results.items()},
-        "errors": errors,
-    }
-
-
-def folder_name(name: str, position: int) -> str:
-    """A name that is safe on any file system, and that no other position can share."""
-    plain = re.fullmatch(r"[a-z][a-z0-9_-]{0,60}", name)
-    return name if plain else f"{position + 1}_{safe_name(name)}"
-
-
-def variant_files(results: Mapping[str, Result], errors: Mapping[str, str]) -> dict[str, str]:
-    """The base case as a saved result, each other fit in ``variants/NAME``, and a table of all."""
-    (_, base), *others = results.items()
-    files = result_files(base)
-    saved = {**json.loads(files[SUMMARY]), **variants_summary(results, errors)}
-    files[SUMMARY] = json_text(saved)
-    for position, (name, result) in enumerate(others):
-        folder = f"variants/{folder_name(name, position)}"
-        files |= {f"{folder}/{file}": text for file, text in result_files(result).items()}
-    estimates = {name: result.estimates for name, result in results.items()}
-    return {**files, "variants.csv": csv_text(pd.concat(estimates, names=["variant"]))}
 
 
 def is_saved_fit(folder: str | Path) -> bool:
     """Whether a folder holds an assessment's output, even a damaged one, and not a command's."""
-    path = Path(folder) / SUMMARY
+    path = whole(Path(folder)) / SUMMARY
     try:
         return json.loads(read_text(path))["method"] in METHODS
     except (KeyError, TypeError, ValueError):
@@ -116,7 +33,7 @@ def is_saved_fit(folder: str | Path) -> bool:
 
 def load_result(folder: str | Path) -> Result:
     """Read a folder written by ``--out`` or ``save_result``."""
-    path = Path(folder) / SUMMARY
+    path = whole(Path(folder)) / SUMMARY
     if not path.is_file():
         raise InputError(f"holds no {SUMMARY}, so it is not a saved result", origin=str(folder))
     try:
@@ -140,7 +57,7 @@ def _result(folder: Path, saved: Mapping[str, Any]) -> Result:
     project = Project(folder / INPUTS / PROJECT_FILE)
     tables = {name: _table(folder, name, columns) for name, columns in saved["columns"].items()}
     indexed: dict[str, Any] = {}
-    for name in _INDEXED:
+    for name in INDEXED:
         if name in tables:
             table = tables.pop(name)
             indexed[name] = table.set_index(table.columns[0])
@@ -189,12 +106,3 @@ def _typed(text: pd.Series[str], kind: Any) -> pd.Series[Any]:
     if kind == "float64":
         return pd.Series([float(cell or "nan") for cell in text], dtype=float)
     return text.str.lower() == "true" if kind == "bool" else text.astype(kind)
-
-
-def _plain(content: Any) -> Any:
-    if isinstance(content, Mapping):
-        return {str(key): _plain(value) for key, value in content.items()}
-    if isinstance(content, list | tuple):
-        return [_plain(value) for value in content]
-    value = content.item() if isinstance(content, np.generic) else content
-    return None if isinstance(value, float) and not math.isfinite(value) else value

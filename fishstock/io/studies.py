@@ -16,7 +16,8 @@ from fishstock.estimation.replicates import run_replicates
 from fishstock.estimation.result import Result
 from fishstock.io.layers import Override
 from fishstock.io.project import INPUTS, Project, find_project, project_files
-from fishstock.io.results import SUMMARY, load_result
+from fishstock.io.results import load_result
+from fishstock.io.saved.common import SUMMARY
 from fishstock.io.stock_writer import safe_name
 from fishstock.io.toml import split_key
 from fishstock.methods import METHODS

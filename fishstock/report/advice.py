@@ -12,17 +12,17 @@ from fishstock.recruitment import RecruitFit
 from fishstock.report.page import Page, Picture, Section, Table
 
 
-def recruit_page(fit: RecruitFit, credit: str = "") -> Page:
+def recruit_page(fit: RecruitFit) -> Page:
     pairs = fit.pairs.map(number).rename_axis("Year class")
     pairs.columns = ["Spawning biomass", "Recruits", "Fitted median", "Log residual"]
     sections = [
         Section("The curves", _curves(fit)),
         Section("Estimates", [*_tables(fit), Table(pairs, "The pairs", folded=True)]),
     ]
-    return _page(f"{fit.title}: stock and recruitment", fit, sections, credit)
+    return _page(f"{fit.title}: stock and recruitment", fit, sections)
 
 
-def refpoints_page(points: ReferencePoints, credit: str = "") -> Page:
+def refpoints_page(points: ReferencePoints) -> Page:
     caption = "What constant fishing would give. A point beyond the right-hand edge is not marked."
     sections = [
         Section("Reference points", _tables(points)),
@@ -40,7 +40,7 @@ def refpoints_page(points: ReferencePoints, credit: str = "") -> Page:
     if points.recruit:
         items = [f"{points.recruit.subtitle}.", *_curves(points.recruit), *_tables(points.recruit)]
         sections.append(Section("Stock and recruitment", items))
-    return _page(f"{points.title}: reference points", points, sections, credit)
+    return _page(f"{points.title}: reference points", points, sections)
 
 
 def _curves(fit: RecruitFit) -> list[Picture]:
@@ -65,10 +65,10 @@ def _tables(analysis: Analysis) -> list[Table | str]:
     return [*tables, *analysis.remarks()]
 
 
-def _page(title: str, analysis: Analysis, sections: Sequence[Section], credit: str) -> Page:
+def _page(title: str, analysis: Analysis, sections: Sequence[Section]) -> Page:
     closing = [
         Section("Checks", [analysis.checks] if analysis.checks else []),
         Section("Notes on the data", analysis.notes),
     ]
     subtitle = f"{analysis.subtitle}."
-    return Page(title, subtitle, analysis.verdict, analysis.status, [*sections, *closing], credit)
+    return Page(title, subtitle, analysis.verdict, analysis.status, [*sections, *closing])

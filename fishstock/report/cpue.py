@@ -9,17 +9,15 @@ import pandas as pd
 
 from fishstock.estimation.quantities import number
 from fishstock.glm.result import Standardisation
-from fishstock.io.tables import csv_text
 from fishstock.plots import cpue as plots
 from fishstock.report.page import Page, Picture, Section, Table
 
 _SHARE, _WHOLE, _TENTHS = "{:.1%}", "{:,.0f}", "{:,.1f}"
 
 
-def report_files(result: Standardisation) -> dict[str, str | bytes]:
-    """The page, its figures, and the tables that only those figures need."""
+def cpue_page(result: Standardisation) -> Page:
     steps, influence = result.steps(), result.influence()
-    page = Page(
+    return Page(
         f"{result.hauls.name}: standardised CPUE",
         result.hauls.description,
         result.verdict,
@@ -35,9 +33,8 @@ def report_files(result: Standardisation) -> dict[str, str | bytes]:
             Section("Other models", _comparison(result)),
         ],
         result.hauls.source,
+        {"steps": steps, "influence": influence},
     )
-    tables = {"tables/steps.csv": csv_text(steps), "tables/influence.csv": csv_text(influence)}
-    return {**page.files(), **tables}
 
 
 def _index(result: Standardisation) -> list[Any]:

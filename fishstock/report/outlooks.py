@@ -7,14 +7,14 @@ import pandas as pd
 from fishstock.advice.mse import Advice, Evaluation
 from fishstock.advice.projection import Projection
 from fishstock.estimation.quantities import number
-from fishstock.io.outlooks import Outcome
+from fishstock.io.saved.outlooks import Outcome
 from fishstock.plots import futures
 from fishstock.report.page import Page, Picture, Section, Table
 
 _FANS = "The median, and the central 50% and 90% of runs."
 
 
-def outlook_page(outcome: Outcome, credit: str = "") -> Page:
+def outlook_page(outcome: Outcome) -> Page:
     if isinstance(outcome, Advice):
         tables = [Table(table, f"{caption}.") for caption, table in outcome.readable().items()]
         sections = [Section("The arithmetic", tables)]
@@ -22,7 +22,7 @@ def outlook_page(outcome: Outcome, credit: str = "") -> Page:
         sections = _projection(outcome) if isinstance(outcome, Projection) else _evaluation(outcome)
         sections.append(Section("Assumptions", _assumptions(outcome)))
     sections.append(Section("Checks", [outcome.checks, *outcome.notes]))
-    return Page(outcome.title, outcome.subtitle, outcome.verdict, outcome.status, sections, credit)
+    return Page(outcome.title, outcome.subtitle, outcome.verdict, outcome.status, sections)
 
 
 def _projection(projection: Projection) -> list[Section]:

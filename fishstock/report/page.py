@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import base64
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import jinja2
 import pandas as pd
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from fishstock._version import __version__
 from fishstock.estimation.checks import Check, Status
+from fishstock.io.saved.common import csv_files, in_folder
 from fishstock.io.stock_writer import safe_name
 from fishstock.plots.style import png
 
@@ -47,7 +48,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """A report. ``verdict`` stands at the top, in the colour of ``status``."""
+    """A report. ``verdict`` stands at the top, in the colour of ``status``.
+
+    ``tables`` are those that were worked out only for its figures, and are saved with them.
+    """
 
     title: str
     subtitle: str
@@ -55,10 +59,11 @@ class Page:
     status: Status
     sections: Sequence[Section]
     credit: str = ""
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     def files(self) -> dict[str, str | bytes]:
         """``report.html``, which needs no other file, and each figure."""
-        files: dict[str, str | bytes] = {}
+        files: dict[str, str | bytes] = dict(in_folder("tables", csv_files(self.tables)))
 
         def embed(picture: Picture) -> str:
             image, stem = png(picture.figure), f"figures/{safe_name(picture.name)}"

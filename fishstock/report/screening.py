@@ -36,7 +36,7 @@ _TABLES = {
 }
 
 
-def screening_page(result: Screening, credit: str = "") -> Page:
+def screening_page(result: Screening) -> Page:
     tables = result.readable()
     sections = [
         Section("Series", [Picture("series", plots.series(result), "The series as analysed.")]),
@@ -52,5 +52,4 @@ def screening_page(result: Screening, credit: str = "") -> Page:
         result.verdict,
         "warn" if result.linked is False else result.status,
         sections,
-        credit,
     )

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from fishstock.estimation.quantities import number
 from fishstock.plots import vpa
 from fishstock.report.page import Page, Picture, Section, Table
@@ -11,7 +9,7 @@ from fishstock.vpa.stock_curves import age_data
 from fishstock.vpa.tabulation import Tabulation
 
 
-def tabulation_page(found: Tabulation, notes: Sequence[str]) -> Page:
+def tabulation_page(found: Tabulation) -> Page:
     stock = found.stock
     if found.method == "catch-curve":
         pictures = [
@@ -28,7 +26,7 @@ def tabulation_page(found: Tabulation, notes: Sequence[str]) -> Page:
     warned = [check.name for check in found.checks if check.status != "pass"]
     sections = [
         Section("Checks", [found.checks]),
-        Section("Notes on the data", notes),
+        Section("Notes on the data", found.notes),
         Section("Estimates", [*pictures, Table(found.headline.map(number), found.caption)]),
     ]
     verdict = found.caption + f" Warnings: {', '.join(warned)}." * bool(warned)

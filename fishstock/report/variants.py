@@ -9,8 +9,8 @@ import pandas as pd
 
 from fishstock import plots
 from fishstock.estimation.checks import Check
-from fishstock.estimation.result import Result
 from fishstock.estimation.summary import side_by_side
+from fishstock.io.saved.variants import VariantFits
 from fishstock.report.assessment import worst
 from fishstock.report.page import Page, Picture, Section, Table
 
@@ -19,10 +19,8 @@ _LINES = 7
 _SERIES = {"ssb": "Spawning biomass", "depletion": "Depletion", "recruits": "Recruitment"}
 
 
-def variants_page(
-    results: Mapping[str, Result], descriptions: Mapping[str, str], errors: Mapping[str, str]
-) -> Page:
-    """The first result is the base case. ``errors`` are the variants that could not be fitted."""
+def variants_page(fits: VariantFits) -> Page:
+    results, descriptions, errors = fits.results, fits.descriptions, fits.errors
     base, *others = results
     table = side_by_side(results)
     tables = [

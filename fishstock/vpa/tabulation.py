@@ -40,7 +40,18 @@ class Tabulation(Frozen):
     checks: tuple[Check, ...] = ()
     notes: tuple[str, ...] = ()
 
+    @property
+    def title(self) -> str:
+        return self.stock.name
+
+    @property
+    def converged(self) -> bool:
+        return all(check.passed for check in self.checks)
+
     def __repr__(self) -> str:
+        return self.as_text()
+
+    def as_text(self, *, checks: bool = True) -> str:
         table = self.headline.map(number).to_string()
         return "\n".join([self.stock.name, textwrap.fill(self.caption, 96), "", table])
 

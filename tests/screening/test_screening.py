@@ -105,7 +105,7 @@ def test_the_command_finds_the_ages_behind_an_adult_index_and_repeats_itself(cli
     cohorts = Cohorts(weights=weights, natural_mortality=0.5, ages=(3, 5))
     adults = screening.adult_biomass(recruits, cohorts)
     pd.DataFrame({"young": recruits, "old": adults}).to_csv(tmp_path / "s.csv", index_label="year")
-    words = "--index young --against old --weights 1,3,6,9,11,12,13 --natural-mortality 0.5"
+    words = "--index young --against old --stock-weight 1,3,6,9,11,12,13 --natural-mortality 0.5"
     run = cli("screen", tmp_path / "s.csv", *words.split(), "--out", tmp_path / "out")
     assert "grown to ages 3-5, r = 1.00" in " ".join(run.stdout.split())
     assert len(list((tmp_path / "out" / "figures").iterdir())) == 5
@@ -137,7 +137,7 @@ def test_an_index_that_the_fit_used_is_called_circular(cli):
         ("2000,1,2\n2001,2,3", "--index a --against b", "at no lag are there 5 pairs"),
         ("2000,1,2\n2001,0,3", "--index a --log", "not above zero in 2001"),
         ("2000,1,2\n2001,2,3", "", "choose from a, b"),
-        ("2000,1,2\n2001,2,3", "--index a --weights 1,2", "natural_mortality: is required"),
+        ("2000,1,2\n2001,2,3", "--index a --stock-weight 1,2", "natural_mortality: is required"),
     ],
 )
 def test_bad_input_is_named(cli, tmp_path, rows, words, message):

@@ -90,7 +90,10 @@ def test_catch_curves_and_lengths(cli, tmp_path):
         ("vpa hake --terminal-f 0", "--terminal-f: vpa.terminal_f: must be a number above 0"),
         ("adapt hake --ages 3-1", "--ages: must be FIRST-LAST"),
         ("separable hake --reference-age 9", "--reference-age: separable.reference_age"),
-        ("catch-curve haddock-simulated --method chapman-robson", "--sample-size: Chapman-Robson"),
+        (
+            "catch-curve haddock-simulated --estimator chapman-robson",
+            "--sample-size: Chapman-Robson",
+        ),
         ("cohort hake --lengths ages", "unknown length composition"),
     ],
 )

@@ -3,11 +3,13 @@ from typing import Annotated
 from typer import Option
 
 from fishstock.cli import future_options, options
+from fishstock.cli.output import Output
 
 RANK = 48
 
 
 def command(
+    *,
     source: options.Source,
     year: Annotated[
         int | None, Option(help="The year to advise on; by default that after the last catch.")
@@ -20,12 +22,9 @@ def command(
     model: Annotated[
         str | None, Option(metavar="NAME", help="The model to assess by; by default the first.")
     ] = None,
-    method: future_options.Method = None,
-    variant: options.Variants = None,
-    assignments: options.Assignments = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    no_report: options.NoReport = False,
+    method: options.Method = None,
+    changes: options.Changes,
+    output: Output,
 ) -> None:
     """Apply the harvest rules to the real data, and show the arithmetic."""
     from fishstock.advice.mse import advise
@@ -39,7 +38,7 @@ def command(
         "--model": ("use", model and [model]),
         "--method": ("method", method),
     }
-    opened = open_study("mse", source, study, variant, assignments, flags, out=out)
+    opened = open_study("mse", source, study, changes, flags)
     own = rule_from_file(rule_file)[1] if rule_file else None
     fits = opened.fit([next(iter(opened.settings.reference_set))])
     try:
@@ -49,6 +48,4 @@ def command(
         raise (
             InputError(error.cause, origin="--year") if error.key == ("year",) else error
         ) from None
-    deliver(
-        advice, opened, lambda: opened.files(fits), out=out, as_json=as_json, report=not no_report
-    )
+    deliver(advice, opened, lambda: opened.files(fits), output)

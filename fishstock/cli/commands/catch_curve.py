@@ -2,14 +2,16 @@ from typing import Annotated
 
 from typer import Option
 
-from fishstock.cli import options, vpa_options
+from fishstock.cli import data_options, options
+from fishstock.cli.output import Output
 
 RANK = 29
 
-Method = Annotated[
+Estimator = Annotated[
     str | None,
     Option(
-        "--method",
+        "--estimator",
+        metavar="NAME",
         help="regression, chapman-robson or paloheimo. By default, all that the data allow.",
     ),
 ]
@@ -31,36 +33,30 @@ Index = Annotated[
 
 
 def command(
+    *,
     source: options.Source,
-    variant: options.Variants = None,
-    assignments: options.Assignments = None,
-    natural_mortality: options.NaturalMortality = None,
-    plus_group: vpa_options.PlusGroup = None,
-    years: vpa_options.Years = None,
-    method: Method = None,
+    estimator: Estimator = None,
     ages: Ages = None,
     by: By = "year",
     weighted: Weighted = False,
     sample_size: SampleSize = None,
     index: Index = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    no_report: options.NoReport = False,
+    data: data_options.AgeData,
+    changes: options.Changes,
+    output: Output,
 ) -> None:
     """Estimate total mortality from the decline of catch with age."""
-    from fishstock.cli.fitting import open_project, overrides
-    from fishstock.cli.tabulating import deliver_table
+    from fishstock.cli.sources import noted
     from fishstock.errors import InputError
     from fishstock.vpa.stock_curves import catch_curve
 
-    flags = vpa_options.data_flags(natural_mortality, plus_group, None, years)
-    project = open_project(source, variant, overrides(assignments, flags))
+    project = changes.open(source, data.flags())
     with project.locating():
         try:
             found = catch_curve(
                 project.stock,
-                method=method,  # type: ignore[arg-type]
-                ages=vpa_options.span(ages, "--ages"),
+                method=estimator,  # type: ignore[arg-type]
+                ages=options.span(ages, "--ages"),
                 by=by,  # type: ignore[arg-type]
                 weighted=weighted,
                 sample_size=sample_size,
@@ -69,5 +65,6 @@ def command(
         except InputError as error:
             if len(error.key) != 1:
                 raise
-            raise InputError(error.cause, origin=f"--{error.key[0]}".replace("_", "-")) from None
-    deliver_table(found, project, out=out, as_json=as_json, report=not no_report)
+            flag = f"--{error.key[0]}".replace("_", "-").replace("method", "estimator")
+            raise InputError(error.cause, origin=flag) from None
+    output.deliver(noted(found, project.notes), details={"label": project.label})

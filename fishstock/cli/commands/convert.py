@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from fishstock.cli import options, vpa_options
+from fishstock.cli import data_options, options
 from fishstock.cli.terminal import warn
 from fishstock.errors import InputError, unknown
 
@@ -24,26 +24,24 @@ To = Annotated[
 
 
 def command(
+    *,
     source: options.Source,
     folder: Folder = None,
     out: Out = None,
     to: To = None,
-    variant: options.Variants = None,
-    assignments: options.Assignments = None,
-    plus_group: vpa_options.PlusGroup = None,
+    data: data_options.AgeData,
+    changes: options.Changes,
     as_json: options.Json = False,
 ) -> None:
     """Convert between a project, Lowestoft files and SAM files. Nothing is overwritten."""
-    from fishstock.cli.fitting import open_project, overrides
     from fishstock.io.conversion import FORMATS, convert
-    from fishstock.io.results import json_text
+    from fishstock.io.saved.common import json_text
 
     if (target := folder or out) is None or (folder and out):
         raise InputError("name one folder to write to", origin="--out")
     if to is not None and to not in FORMATS:
         raise InputError(unknown("format", to, FORMATS), origin="--to")
-    flags = vpa_options.data_flags(None, plus_group, None, None)
-    project = open_project(source, variant, overrides(assignments, flags))
+    project = changes.open(source, data.flags())
     to = to or ("project" if project.imported else "lowestoft")
     notes = [*project.notes, *convert(project, target, to=to)]
     warn(notes)

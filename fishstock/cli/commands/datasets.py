@@ -14,7 +14,7 @@ def command(
 ) -> None:
     """List the bundled data sets."""
     from fishstock.io.datasets import dataset_folder, list_datasets
-    from fishstock.io.results import json_text
+    from fishstock.io.saved.common import json_text
 
     table = list_datasets()
     if name is not None:

@@ -3,23 +3,16 @@ from typing import Annotated
 from typer import Option
 
 from fishstock.cli import options
+from fishstock.cli.output import Output
 
 RANK = 50
 _NAMES = "runs_test, retrospective, hindcast, leave_one_out, jitter, profile or self_test"
 
 
 def command(
+    *,
     source: options.Source,
-    method: Annotated[
-        str | None,
-        Option(
-            "--method",
-            metavar="NAME",
-            help="The method to judge. By default that of a saved fit, or the project's first.",
-        ),
-    ] = None,
-    variant: options.Variants = None,
-    assignments: options.Assignments = None,
+    method: options.Method = None,
     only: Annotated[
         list[str] | None, Option("--only", metavar="NAME", help=f"Run {_NAMES}. Repeatable.")
     ] = None,
@@ -38,14 +31,12 @@ def command(
         int | None, Option("--simulations", help="Data sets of the self-test; 100 by default.")
     ] = None,
     seed: options.Seed = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    no_report: options.NoReport = False,
+    changes: options.Changes,
+    output: Output,
     jobs: options.Jobs = 1,
 ) -> None:
     """Judge a fit: residuals, peels, hindcasts, jitter, profiles and a self-test."""
     from fishstock.cli.diagnosing import judge
-    from fishstock.cli.fitting import overrides
 
     flags = {
         "--only": ("diagnose.only", only or None),
@@ -56,7 +47,4 @@ def command(
         "--simulations": ("diagnose.simulations", simulations),
         "--seed": ("diagnose.seed", seed),
     }
-    changes = overrides(assignments, flags)
-    judge(
-        source, method, variant, changes, out=out, as_json=as_json, report=not no_report, jobs=jobs
-    )
+    judge(source, method, changes, flags, output, jobs)

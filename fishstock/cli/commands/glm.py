@@ -1,10 +1,10 @@
 import re
 from typing import Annotated, Any
 
-import typer
 from typer import Argument, Option
 
 from fishstock.cli import options
+from fishstock.cli.output import Output
 from fishstock.errors import InputError
 
 RANK = 30
@@ -30,6 +30,7 @@ def _option(flag: str, metavar: str, text: str) -> Any:
 
 
 def command(
+    *,
     source: Annotated[str, Argument(metavar="SOURCE", help=_SOURCE)],
     catch: Annotated[Text, _option("--catch", "COLUMN", "The catch. Default: catch.")] = None,
     effort: Annotated[
@@ -72,7 +73,8 @@ def command(
         Texts, _option("--reference", "TERM=LEVEL", "A reference level. Default: the commonest.")
     ] = None,
     index: Annotated[
-        Text, _option("--index", "KIND", "Predict at the reference levels, or average over hauls.")
+        Text,
+        _option("--index-kind", "KIND", "Predict at the reference levels, or average over hauls."),
     ] = None,
     weights: Annotated[
         Text,
@@ -81,23 +83,14 @@ def command(
     compare: Annotated[
         bool, Option("--compare", help="Set other families and other thetas beside the fit.")
     ] = False,
-    variant: options.Variants = None,
-    assignments: options.Assignments = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    no_report: options.NoReport = False,
+    changes: options.Changes,
+    output: Output,
 ) -> None:
     """Standardise CPUE: from single hauls to a yearly index with CVs."""
-    from fishstock.cli.fitting import finish, overrides
-    from fishstock.cli.terminal import warn
-    from fishstock.estimation.summary import check_lines
     from fishstock.glm.hauls import plain
-    from fishstock.io.folder import check_folder
     from fishstock.io.haul_project import HaulProject, find_hauls
-    from fishstock.io.haul_results import INDEX, summary
     from fishstock.io.layers import Override
-    from fishstock.io.results import json_text
-    from fishstock.report.saving_indices import save_standardisation
+    from fishstock.io.saved.cpue import INDEX
 
     if no_effort and effort:
         raise InputError("cannot be given with --effort", origin="--no-effort")
@@ -116,21 +109,19 @@ def command(
         "--formula": ("glm.formula", formula),
         "--select": ("glm.selection.by", select or ("deviance" if candidates else None)),
         "--candidates": ("glm.selection.candidates", _names(candidates)),
-        "--index": ("glm.index", index or ("average" if weights else None)),
+        "--index-kind": ("glm.index", index or ("average" if weights else None)),
         "--weights": ("glm.weights", weights and _weights(weights)),
         "--compare": ("glm.compare", _COMPARED if compare else None),
     }
     flags |= {f"--bin {text}": ("glm.bins", _bins(text)) for text in bins or ()}
     flags |= {f"--reference {t}": ("glm.reference", _reference(t)) for t in reference or ()}
-    changes = overrides(assignments, flags)
+    overrides = changes.overrides(flags)
     if formula or factors or covariates or candidates:
         # Terms given here are the whole model, in place of the file's and its selection.
         blank = {"formula": "", "factors": [], "covariates": []}
         unselected = {"by": "none", "candidates": []}
-        changes.insert(0, Override("glm", {**blank, "selection": unselected}, source))
-    if out is not None:
-        check_folder(out)
-    project = HaulProject(find_hauls(source), variant or (), changes, rules=keep or ())
+        overrides.insert(0, Override("glm", {**blank, "selection": unselected}, source))
+    project = HaulProject(find_hauls(source), changes.variants, overrides, rules=keep or ())
     if theta is not None and (project.settings.family != "lognormal" or project.settings.delta):
         raise InputError("applies only to the lognormal family, without delta", origin="--theta")
     result = project.fit()
@@ -139,13 +130,11 @@ def command(
         raise InputError(
             "that is not a term of the model; add it to --factors", origin=f"--bin {text}"
         )
-    if out is not None:
-        save_standardisation(result, out, report=not no_report)
-    warn([*result.notes, *check_lines(result.checks)])
-    typer.echo(json_text(summary(result)).rstrip() if as_json else result.as_text(checks=False))
-    if out is not None and not as_json:
-        typer.echo(f"\nThe index, for both values and cv of an [indices.NAME] table: {out / INDEX}")
-    finish(out, as_json=as_json, report=not no_report, converged=result.converged)
+    text = result.as_text(checks=False)
+    if output.out is not None:
+        text += "\n\nThe index, for both values and cv of an [indices.NAME] table: "
+        text += str(output.out / INDEX)
+    output.deliver(result, text=text)
 
 
 def _names(texts: Texts, marks: str = ",") -> list[str] | None:

@@ -3,11 +3,13 @@ from typing import Annotated
 from typer import Option
 
 from fishstock.cli import future_options, options
+from fishstock.cli.output import Output
 
 RANK = 46
 
 
 def command(
+    *,
     source: options.Source,
     rule: Annotated[
         list[str] | None,
@@ -27,22 +29,10 @@ def command(
     trials: Annotated[
         bool, Option("--trials", help="Run the chosen rule through the robustness trials.")
     ] = False,
-    years: future_options.Years = None,
-    runs: future_options.Runs = None,
-    sigma_r: options.SigmaR = None,
-    parameter_draws: future_options.ParameterDraws = None,
-    study: future_options.Study = None,
-    model: future_options.Models = None,
-    method: future_options.Method = None,
-    variant: options.Variants = None,
-    assignments: options.Assignments = None,
-    seed: options.Seed = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    no_report: options.NoReport = False,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    checkpoint: options.Checkpoint = None,
+    future: future_options.Future,
+    changes: options.Changes,
+    output: Output,
+    workers: options.Workers,
 ) -> None:
     """Evaluate and tune harvest rules in a closed loop."""
     from fishstock.advice.mse import evaluate
@@ -54,18 +44,11 @@ def command(
         raise InputError("only applies with --rule-file and --tune", origin="--vary")
     if rule_file and tune and not (vary or rule):
         raise InputError("needs --vary NAME=LOW:HIGH to tune a --rule-file", origin="--tune")
-    flags = {
+    flags = future.flags() | {
         "--rule": ("candidates", rule or None),
         "--target-risk": ("target_risk", target_risk),
-        "--years": ("years", years),
-        "--runs": ("runs", runs),
-        "--sigma-r": ("recruitment.sd", sigma_r),
-        "--parameter-draws": ("parameter_draws", parameter_draws),
-        "--model": ("use", model or None),
-        "--method": ("method", method),
-        "--seed": ("seed", seed),
     }
-    opened = open_study("mse", source, study, variant, assignments, flags, out=out, jobs=jobs)
+    opened = open_study("mse", source, future.study, changes, flags, jobs=workers.jobs)
     settings, rules = opened.settings, None
     if rule_file:
         name, own = rule_from_file(rule_file, vary)
@@ -81,10 +64,8 @@ def command(
             rules=rules,
             tune=tune,
             trials=tried,
-            jobs=jobs,
-            scheduler=scheduler,
-            checkpoint=checkpoint,
             progress=progress,
+            **vars(workers),
         )
     # The folder is a project of the rules as they were judged, so that `advise` applies those.
     judged = {
@@ -94,11 +75,4 @@ def command(
     if not rule_file:
         kept["chosen"] = evaluation.chosen
     opened.settings = opened.settings.model_copy(update=kept)
-    deliver(
-        evaluation,
-        opened,
-        lambda: opened.files(opened.fits, tried),
-        out=out,
-        as_json=as_json,
-        report=not no_report,
-    )
+    deliver(evaluation, opened, lambda: opened.files(opened.fits, tried), output)

@@ -1,20 +1,17 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from fishstock.cli import advice_options, options
-
-if TYPE_CHECKING:
-    from fishstock.report.page import Page
+from fishstock.cli.output import Output
 
 RANK = 40
 
 
 def command(
+    *,
     source: advice_options.FitOrTable,
-    method: advice_options.Method = None,
-    curve: advice_options.Curve = None,
-    estimator: advice_options.Estimator = None,
+    method: options.Method = None,
     errors: Annotated[
         str | None, Option("--errors", metavar="NAME", help="lognormal or ar1.")
     ] = None,
@@ -22,17 +19,12 @@ def command(
     recruit_age: Annotated[
         int | None, Option("--recruit-age", help="Years from spawning to recruitment, in a table.")
     ] = None,
-    bootstrap: advice_options.Resamples = None,
-    assessment_bootstrap: advice_options.AssessmentBootstrap = 0,
     trials: Annotated[
         bool, Option("--trials", help="Test the estimators on data simulated from the fit.")
     ] = False,
-    seed: options.Seed = None,
-    variant: options.Variants = None,
-    assignments: options.Assignments = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    no_report: options.NoReport = False,
+    curve: advice_options.Curve,
+    changes: options.Changes,
+    output: Output,
     jobs: options.Jobs = 1,
 ) -> None:
     """Fit stock-recruit curves to an assessment, or to a table of year, ssb and recruits."""
@@ -42,55 +34,30 @@ def command(
 
     from fishstock import recruitment
     from fishstock.advice.refpoints import msy_under
-    from fishstock.cli.analyses import Source, deliver, from_table, resampled
-    from fishstock.cli.fitting import overrides
-    from fishstock.io.analyses import describe_recruit
-    from fishstock.io.folder import check_folder
+    from fishstock.cli.sources import Source
     from fishstock.io.plain import read_pairs
     from fishstock.recruitment.trials import trials_of
 
-    flags = {
-        "--curve": ("recruit.curve", curve),
-        "--estimator": ("recruit.estimator", estimator),
+    flags = curve.flags() | {
         "--errors": ("recruit.errors", errors),
         "--steepness": ("recruit.steepness", steepness),
         "--recruit-age": ("recruit.recruit_age", recruit_age),
-        "--bootstrap": ("recruit.bootstrap", bootstrap),
-        "--seed": ("recruit.seed", seed),
     }
-    if out is not None:
-        check_folder(out)
-    opened = Source(source, ["recruit", "refpoints"], variant, overrides(assignments, flags))
-    settings, result, pairs = opened.settings["recruit"], None, None
-    if opened.is_table:
-        opened.refuse_with_table(
-            {"--method": method, "--assessment-bootstrap": assessment_bootstrap}
-        )
-        pairs, notes = read_pairs(Path(source))
-        with opened.locating():
-            fit = from_table(recruitment.fit(pairs, settings), opened, notes)
-    else:
-        result = resampled(opened.fit(method), assessment_bootstrap, settings.seed, jobs)
-        with opened.locating():
-            fit = recruitment.fit(result, settings)
-    if trials:
-        points = opened.settings["refpoints"]
-        msy = partial(msy_under, source=result, settings=points) if result else None
-        with opened.locating():
+    opened = Source(source, ["recruit", "refpoints"], changes, flags)
+    settings = opened.settings["recruit"]
+    result = opened.assessment(method, curve.assessment_bootstrap, settings.seed, jobs)
+    pairs, notes = (None, []) if result else read_pairs(Path(source))
+    with opened.locating():
+        basis = result or pairs
+        assert basis is not None
+        fit = opened.titled(recruitment.fit(basis, settings), notes)
+        if trials:
+            points = opened.settings["refpoints"]
+            msy = partial(msy_under, source=result, settings=points) if result else None
             fit = replace(fit, trials=trials_of(fit, msy))
-
-    def page() -> "Page":
-        from fishstock.report.advice import recruit_page
-
-        return recruit_page(fit, result.stock.source if result else "")
-
-    summary, tables = describe_recruit(fit)
-    deliver(
+    output.deliver(
         fit,
-        (summary | {"assessment_bootstrap": assessment_bootstrap}, tables),
-        lambda: opened.inputs(result, pairs=pairs),
-        page,
-        out=out,
-        as_json=as_json,
-        report=not no_report,
+        inputs=lambda: opened.inputs(result, pairs=pairs),
+        credit=result.stock.source if result else "",
+        details={"assessment_bootstrap": curve.assessment_bootstrap},
     )

@@ -2,7 +2,9 @@ from typing import Annotated
 
 from typer import Option
 
-from fishstock.cli import bootstrapping, options, vpa_options
+from fishstock.cli import data_options, options
+from fishstock.cli.assessing import assess
+from fishstock.cli.output import Output
 
 RANK = 23
 
@@ -23,41 +25,32 @@ Period = Annotated[
 
 
 def command(
+    *,
     source: options.Source,
-    variant: options.Variants = None,
-    all_variants: options.AllVariants = False,
-    assignments: options.Assignments = None,
-    natural_mortality: options.NaturalMortality = None,
-    plus_group: vpa_options.PlusGroup = None,
-    f_ages: vpa_options.FAges = None,
-    years: vpa_options.Years = None,
     terminal_f: TerminalF = None,
     terminal_selection: TerminalSelection = None,
     reference_age: ReferenceAge = None,
     separable_years: Period = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    no_report: options.NoReport = False,
+    data: data_options.VpaData,
+    changes: options.Changes,
+    all_variants: options.AllVariants = False,
+    output: Output,
     jobs: options.Jobs = 1,
 ) -> None:
     """Pope and Shepherd's separable VPA."""
-    from fishstock.cli.fitting import overrides
-
     flags = {
-        **vpa_options.data_flags(natural_mortality, plus_group, f_ages, years),
+        **data.flags(),
         "--terminal-f": ("separable.terminal_f", terminal_f),
         "--terminal-selection": ("separable.terminal_selection", terminal_selection),
         "--reference-age": ("separable.reference_age", reference_age),
         "--separable-years": ("separable.years", separable_years),
     }
-    bootstrapping.run_assessment(
+    assess(
         "separable",
         source,
-        variant,
-        overrides(assignments, flags),
-        bootstrapping.Repeats(jobs=jobs),
+        changes,
+        flags,
+        output,
+        options.Workers(jobs),
         all_variants=all_variants,
-        out=out,
-        as_json=as_json,
-        report=not no_report,
     )

@@ -2,7 +2,9 @@ from typing import Annotated
 
 from typer import Option
 
-from fishstock.cli import bootstrapping, options, vpa_options
+from fishstock.cli import data_options, options, vpa_options
+from fishstock.cli.assessing import assess
+from fishstock.cli.output import Output
 
 RANK = 24
 
@@ -36,18 +38,8 @@ NoShrink = Annotated[bool, Option("--no-shrink", help="Turn both kinds of shrink
 
 
 def command(
+    *,
     source: options.Source,
-    variant: options.Variants = None,
-    all_variants: options.AllVariants = False,
-    assignments: options.Assignments = None,
-    natural_mortality: options.NaturalMortality = None,
-    plus_group: vpa_options.PlusGroup = None,
-    f_ages: vpa_options.FAges = None,
-    years: vpa_options.Years = None,
-    q_plateau: vpa_options.QPlateau = None,
-    exact: vpa_options.Exact = False,
-    drop_index: vpa_options.DropIndex = None,
-    use_index: vpa_options.UseIndex = None,
     shrink_se: ShrinkSe = None,
     shrink_years: ShrinkYears = None,
     shrink_ages: ShrinkAges = None,
@@ -57,22 +49,18 @@ def command(
     max_iterations: MaxIterations = None,
     power_ages: PowerAges = None,
     no_shrink: NoShrink = False,
-    bootstrap: bootstrapping.Bootstrap = None,
-    scheme: bootstrapping.Scheme = None,
-    seed: options.Seed = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-    no_report: options.NoReport = False,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    checkpoint: options.Checkpoint = None,
+    tuning: vpa_options.Tuning,
+    data: data_options.VpaData,
+    changes: options.Changes,
+    all_variants: options.AllVariants = False,
+    resampling: options.Resampling,
+    output: Output,
+    workers: options.Workers,
 ) -> None:
     """Extended survivors analysis, tuned to indices at age."""
-    from fishstock.cli.fitting import overrides
-
     flags = {
-        **vpa_options.data_flags(natural_mortality, plus_group, f_ages, years),
-        **vpa_options.tuning_flags("xsa", q_plateau, exact, drop_index, use_index),
+        **data.flags(),
+        **tuning.flags("xsa"),
         "--shrink-se": ("xsa.shrink_se", shrink_se),
         "--shrink-years": ("xsa.shrink_years", shrink_years),
         "--shrink-ages": ("xsa.shrink_ages", shrink_ages),
@@ -81,18 +69,8 @@ def command(
         "--min-se": ("xsa.min_se", min_se),
         "--max-iterations": ("xsa.max_iterations", max_iterations),
     }
-    if young := vpa_options.span(power_ages, "--power-ages"):
+    if young := options.span(power_ages, "--power-ages"):
         flags["--power-ages"] = ("xsa.power_ages", young[1])
     if no_shrink:
         flags["--no-shrink"] = ("xsa", {"shrink_f": False, "shrink_population": False})
-    bootstrapping.run_assessment(
-        "xsa",
-        source,
-        variant,
-        overrides(assignments, flags),
-        bootstrapping.Repeats(bootstrap, scheme, seed, jobs, scheduler, checkpoint),
-        all_variants=all_variants,
-        out=out,
-        as_json=as_json,
-        report=not no_report,
-    )
+    assess("xsa", source, changes, flags, output, workers, resampling, all_variants=all_variants)

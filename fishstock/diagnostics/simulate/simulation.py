@@ -14,6 +14,7 @@ from fishstock.data.frozen import Frozen
 from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
 from fishstock.diagnostics.simulate.settings import Settings
+from fishstock.estimation.checks import Check
 from fishstock.estimation.quantities import label, number
 
 _HEADINGS = {
@@ -51,7 +52,12 @@ class Simulation(Frozen):
     fits: pd.DataFrame
     failures: pd.DataFrame
     last_year: int
+    checks: tuple[Check, ...] = ()
     notes: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return f"{self.stock.name}: simulation test"
 
     @property
     def kept(self) -> dict[str, int]:
@@ -102,10 +108,13 @@ class Simulation(Frozen):
         }
 
     def __repr__(self) -> str:
+        return self.as_text()
+
+    def as_text(self, *, checks: bool = True) -> str:
         parts = [
             f"{title}\n{t.to_string()}" if len(t) else title for title, t in self._parts().items()
         ]
-        return "\n\n".join([f"{self.stock.name}: simulation test\n{self.subtitle}", *parts])
+        return "\n\n".join([f"{self.title}\n{self.subtitle}", *parts])
 
     def _repr_html_(self) -> str:
         parts = [

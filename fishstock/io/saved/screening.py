@@ -2,45 +2,35 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from typing import Any
 
 import tomli_w
 
-from fishstock._version import __version__
+from fishstock.io.layers import FORMAT
 from fishstock.io.project import INPUTS
-from fishstock.io.results import SUMMARY, json_text
+from fishstock.io.saved.common import heading
 from fishstock.io.tables import csv_text
 from fishstock.screening import Screening
 
-FORMAT = 1
 _TABLES = ("correlations", "periodograms", "coherency", "cohorts")
 SERIES, SETTINGS = f"{INPUTS}/series.csv", f"{INPUTS}/screen.toml"
 
 
 def summary(result: Screening) -> dict[str, Any]:
-    """What ``--json`` prints."""
     best = {} if result.lag is None else result.correlations.to_dict("index")[result.lag]
-    return {
-        "format": FORMAT,
-        "version": __version__,
-        "method": "screen",
+    return heading("screen", result) | {
         **result.names,
         "linked": result.linked,
         "verdict": result.verdict,
-        "converged": True,
-        "checks": [{**asdict(check), "passed": check.passed} for check in result.checks],
         "lag": result.lag,
         "estimates": {n: {"value": best[n], "se": None} for n in ("r", "r_without") if best},
         "outliers": result.outliers,
         **{name: getattr(result, name).reset_index().to_dict("records") for name in _TABLES},
-        "seed": None,
-        "notes": result.notes,
     }
 
 
-def screening_files(result: Screening) -> dict[str, str]:
-    """The text of every file, by name. ``fishstock screen FOLDER`` repeats the run."""
+def files(result: Screening) -> dict[str, str]:
+    """``fishstock screen FOLDER`` repeats the run."""
     tables = {name: getattr(result, name) for name in _TABLES}
     names = dict(result.names)
     if len({name.casefold() for name in (*names.values(), "year")}) <= len(names):
@@ -51,5 +41,4 @@ def screening_files(result: Screening) -> dict[str, str]:
         **{f"tables/{name}.csv": csv_text(t) for name, t in tables.items() if not t.empty},
         SERIES: csv_text(result.inputs.rename(columns=names)),
         SETTINGS: tomli_w.dumps(saved),
-        SUMMARY: json_text(summary(result)),
     }
