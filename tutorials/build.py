@@ -17,6 +17,7 @@ import jupytext
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from rendering import Page, PageError, render
+from traitlets.config import Config
 
 HERE = Path(__file__).resolve().parent
 RENDERED = HERE / "rendered"
@@ -37,7 +38,10 @@ def run(source: Path) -> Page:
     notebook = jupytext.read(source, fmt="py:percent")
     paths = [str(HERE), *filter(None, [os.environ.get("PYTHONPATH")])]
     with tempfile.TemporaryDirectory() as folder:
-        client = NotebookClient(notebook, kernel_name="python3", timeout=600)
+        # Where there are Unix sockets, the kernel need not open a port.
+        sockets = {"transport": "ipc", "ip": f"{folder}/kernel"} if os.name == "posix" else {}
+        config = Config(KernelManager=sockets)
+        client = NotebookClient(notebook, kernel_name="python3", timeout=600, config=config)
         client.execute(cwd=folder, env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)})
     page = render(source.stem, notebook)
     for place in (HERE.parent, tempfile.gettempdir(), sys.prefix):

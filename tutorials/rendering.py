@@ -105,5 +105,5 @@ def _small(png: bytes) -> bytes:
     """The image with a palette, which makes a plot about a third of the size."""
     image = Image.open(io.BytesIO(png)).convert("RGB")
     smaller = io.BytesIO()
-    image.quantize(128, Image.Quantize.MAXCOVERAGE).save(smaller, "png", optimize=True)
+    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(smaller, "png", optimize=True)
     return smaller.getvalue()
