@@ -98,7 +98,7 @@ def equilibria(points: ReferencePoints) -> Figure:
         panel.set(title=titles[name], xlim=(0, 1.02 * curve["f"].max()))
         panel.set_ylim(bottom=0)
     figure.supxlabel(worded("Fishing mortality (per year)", points.method))
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=5)
+    style.figure_legend(axes[0], 5)
     return figure
 
 

@@ -32,9 +32,7 @@ def trajectories(results: Mapping[str, Result], series: str = "ssb") -> Figure:
         axes.set_ylabel(label(series, result.stock, method=result.method))
     axes.set_ylim(bottom=0)
     style.year_axis(axes)
-    figure.legend(
-        loc="outside right upper", ncols=1 + len(having) // 21, fontsize=8.5, handlelength=3
-    )
+    style.figure_legend(axes, 1 + len(having) // 21, beside=True)
     return figure
 
 
@@ -68,7 +66,7 @@ def methods(comparison: Comparison, series: str) -> Figure:
     own = {"f": f"{comparison.f_definition} (per year)", "ssb_over_ssb_msy": "B / B_MSY"}
     axes.set_ylabel(own.get(series) or label(series, stock))
     style.year_axis(axes)
-    figure.legend(loc="outside upper left", ncols=4, fontsize=8.5, handlelength=3)
+    style.figure_legend(axes, 4)
     return figure
 
 

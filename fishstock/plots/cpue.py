@@ -67,7 +67,7 @@ def influence(table: pd.DataFrame) -> Figure:
     for axes, part in zip(panels, parts, strict=True):
         axes.axhline(1, color=style.GREY, lw=0.8)
         for position, (term, values) in enumerate(table.xs(part).items()):
-            axes.plot(values, marker="o", ms=3, label=f" {term}", **style.line_style(position))
+            axes.plot(values, marker="o", ms=3, label=str(term), **style.line_style(position))
         axes.set_ylabel("Influence on the odds" if part == "presence" else "Influence on CPUE")
     style.year_axis(panels[-1])
     style.legend_above(panels[0], columns=5)
@@ -179,9 +179,9 @@ def _lines(series: dict[str, pd.Series[float]], heavy: int) -> Figure:
         look = {"color": "black", "lw": 2.4, "zorder": 1.9}
         if position != heavy:
             look = {"lw": 1.3, **style.line_style(position - (position > heavy))}
-        axes.plot(values, label=f" {name}", **look)  # type: ignore[arg-type]
+        axes.plot(values, label=str(name), **look)  # type: ignore[arg-type]
     axes.set_ylim(bottom=0)
     axes.set_ylabel(_RELATIVE)
     style.year_axis(axes)
-    figure.legend(loc="outside right upper", fontsize=8.5, handlelength=3)
+    style.figure_legend(axes, 1, beside=True)
     return figure

@@ -72,7 +72,7 @@ def retrospective(found: Diagnostic) -> Figure:
         _runs(panel, found, table[table["year"] >= first], "peel", str(name), "To {}")
         panel.set_title(f"Mohn's rho {rho[name]:+.2f}" if name in rho else "")
     style.year_axis(axes[-1])
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=4)
+    style.figure_legend(axes[0], 4)
     return figure
 
 
@@ -82,7 +82,7 @@ def leave_one_out(found: Diagnostic) -> Figure:
     figure, (axes,) = style.panels(height=3.6)
     _runs(axes, found, found.tables["series"], "without", judged_series(found.fit)[0], "Without {}")
     style.year_axis(axes)
-    figure.legend(loc="outside upper left", ncols=3)
+    style.figure_legend(axes, 3)
     return figure
 
 
@@ -127,7 +127,7 @@ def hindcast(found: Diagnostic) -> Figure:
         top = 1.1 * max(series.max(), means["predicted"].max())
         panel.set(title=f"{name}: MASE {scores[name]:.2f}", ylabel="Index", ylim=(0, top))
         style.year_axis(panel, "")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
+    style.figure_legend(axes[0], 2)
     return figure
 
 
@@ -179,7 +179,7 @@ def profile(found: Diagnostic, parameter: str) -> Figure:
     axes.set_ylim(1.1 * shown[["total", *moving]].to_numpy().min() - 0.2, HEIGHT)
     axes.set_xlabel(label(parameter, found.fit.stock, method=found.fit.method))
     axes.set_ylabel("Change in the objective")
-    figure.legend(loc="outside right upper", fontsize=8.5, handlelength=3)
+    style.figure_legend(axes, 1, beside=True)
     return figure
 
 
@@ -199,5 +199,5 @@ def self_test(found: Diagnostic) -> Figure:
         panel.yaxis.set_major_formatter(PercentFormatter(1.0))
         panel.set(title=short_label(name, found.fit), ylabel="Error")
     style.year_axis(axes[-1])
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
+    style.figure_legend(axes[0], 2)
     return figure

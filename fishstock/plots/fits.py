@@ -63,7 +63,7 @@ def _lognormal_fits(groups: Sequence[tuple[Any, str, pd.DataFrame]]) -> Figure:
         _residuals(right, seen["standardised"])
         for panel in (left, right):
             style.year_axis(panel, "Year" if panel in axes[-2:] else "")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=3)
+    style.figure_legend(axes[0], 3)
     return figure
 
 
@@ -102,7 +102,7 @@ def composition_fits(result: Result, name: str) -> Figure:
             panel.set_yticks([])
     figure.supxlabel(axis_label)
     figure.supylabel("Proportion")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
+    style.figure_legend(axes[0], 2)
     return figure
 
 

@@ -97,7 +97,7 @@ def trade_offs(evaluation: Evaluation) -> Figure:
         axes.locator_params(axis="x", nbins=5)
         axes.set_title(evaluation.label(name) + " (higher is safer)" * (name == "risk"))
     figure.supxlabel(f"Mean yearly catch ({evaluation.unit})")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    style.figure_legend(panels[0], 5)
     return figure
 
 
@@ -131,7 +131,7 @@ def robustness(evaluation: Evaluation) -> Figure:
     right.set_xlabel(f"Mean yearly catch ({evaluation.unit})")
     right.xaxis.set_major_formatter(FuncFormatter(style.tick_label))
     right.locator_params(axis="x", nbins=5)
-    figure.legend(loc="outside upper center", ncols=5)
+    style.figure_legend(left, 5)
     return figure
 
 
@@ -197,6 +197,5 @@ def _finished(figure: Figure, columns: int = 5) -> Figure:
     figure.axes[0].set_ylim(bottom=0)
     for axes in figure.axes:
         style.year_axis(axes, "")
-    handles = figure.axes[0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside upper center", ncols=columns, handlelength=2.6)
+    style.figure_legend(figure.axes[0], columns)
     return figure

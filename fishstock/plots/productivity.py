@@ -96,7 +96,7 @@ def yield_curve(result: Result) -> Figure:
         panel.set_xlim(left=0)
     axes[0].set_ylabel(label("catch", result.stock))
     axes[0].set_ylim(bottom=0)
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=3)
+    style.figure_legend(axes[0], 3)
     return figure
 
 

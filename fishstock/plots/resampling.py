@@ -41,8 +41,7 @@ def bootstrap_series(result: Result) -> Figure:
         _per_cent(right)
         for panel in (left, right):
             style.year_axis(panel, "Year" if panel in axes[-2:] else "")
-    handles, labels = axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside upper left", ncols=3)
+    style.figure_legend(axes[0], 3)
     return figure
 
 

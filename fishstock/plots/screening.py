@@ -30,7 +30,7 @@ def series(result: Screening) -> Figure:
         values = values.loc[first:]
         scores = (values - values.mean()) / (values.std() or 1)
         scores = scores.reindex(range(values.index[0], values.index[-1] + 1))
-        axes.plot(scores, marker="o", ms=3, label=f" {labels[role]}", **style.line_style(position))
+        axes.plot(scores, marker="o", ms=3, label=labels[role], **style.line_style(position))
     axes.set_ylabel("SDs from the mean")
     style.year_axis(axes)
     style.legend_above(axes)
@@ -103,7 +103,7 @@ def cohorts(result: Screening) -> Figure:
         axes.plot(table[youngest], marker="o", ms=3, lw=1.2, label=str(youngest), **look)
     axes.set_ylabel("Correlation")
     style.year_axis(axes, "Oldest age")
-    figure.legend(loc="outside right upper", title="Youngest age", handlelength=3)
+    style.figure_legend(axes, 1, beside=True, title="Youngest age")
     return figure
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 import warnings
 from collections.abc import Callable
 from functools import wraps
@@ -49,6 +50,7 @@ _STYLE: dict[Any, Any] = {
     "hatch.linewidth": 0.5,
     "legend.fontsize": 9,
     "legend.frameon": False,
+    "legend.handlelength": 2.6,
     "lines.linewidth": 1.7,
     # A dollar sign in a user's name is text, not mathematics.
     "text.parse_math": False,
@@ -103,8 +105,27 @@ def year_axis(axes: Axes, label: str = "Year") -> None:
 
 
 def legend_above(axes: Axes, columns: int = 4) -> None:
-    """A legend that cannot cover the data. Every labelled artist is listed, whatever its name."""
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2)
+    """A legend that cannot cover the data. A lone entry would only repeat the axis's label."""
+    handles, labels = _entries(axes)
+    if len(labels) > 1 or labels[:1] not in ([], ["Estimate"], ["Catch"]):
+        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+        axes.legend(handles, labels, ncols=columns, **place)
+
+
+def figure_legend(axes: Axes, columns: int, *, beside: bool = False, title: str = "") -> None:
+    """One panel's legend for the whole figure: above it or, for a long list, beside it."""
+    place = "outside right upper" if beside else "outside upper left"
+    axes.figure.legend(*_entries(axes), loc=place, ncols=columns, title=title or None)
+
+
+def _entries(axes: Axes) -> tuple[list[Any], list[str]]:
+    """Every labelled artist. matplotlib alone would drop a user's name that begins with ``_``."""
+    for artist in (*axes.lines, *axes.patches, *axes.collections, *axes.containers):
+        text = str(artist.get_label())
+        if text.startswith("_") and not re.fullmatch(r"_(child|container)\d+|_nolegend_", text):
+            artist.set_label(f" {text}")
+    handles, labels = axes.get_legend_handles_labels()
+    return handles, [text if len(text) <= 44 else f"{text[:28]}…{text[-14:]}" for text in labels]
 
 
 def line_with_interval(axes: Axes, table: pd.DataFrame, name: str, label: str = "Estimate") -> None:

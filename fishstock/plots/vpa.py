@@ -112,7 +112,7 @@ def catchability(result: Result) -> Figure:
     for position, (name, rows) in enumerate(table.groupby("index", sort=False)):
         shape = rows["log_q"] - rows["log_q"].mean()
         axes.plot(
-            rows["age"], shape, marker="o", ms=4, label=str(name)[:30], **style.line_style(position)
+            rows["age"], shape, marker="o", ms=4, label=str(name), **style.line_style(position)
         )
     axes.set_ylabel("Log catchability, less its mean")
     style.year_axis(axes, "Age (years)")

@@ -9,7 +9,7 @@ from fishstock.estimation.analysis import Analysis
 from fishstock.estimation.quantities import number
 from fishstock.plots import advice as plots
 from fishstock.recruitment import RecruitFit
-from fishstock.report.page import Page, Picture, Section, Table
+from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
 
 
 def recruit_page(fit: RecruitFit) -> Page:
@@ -67,8 +67,8 @@ def _tables(analysis: Analysis) -> list[Table | str]:
 
 def _page(title: str, analysis: Analysis, sections: Sequence[Section]) -> Page:
     closing = [
-        Section("Checks", [analysis.checks] if analysis.checks else []),
-        Section("Notes on the data", analysis.notes),
+        checks_section(analysis.checks),
+        notes_section(analysis.notes),
     ]
     subtitle = f"{analysis.subtitle}."
     return Page(title, subtitle, analysis.verdict, analysis.status, [*sections, *closing])

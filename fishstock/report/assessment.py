@@ -13,7 +13,7 @@ from fishstock.estimation.checks import Check, Status
 from fishstock.estimation.quantities import HEADLINE, label, number, worded
 from fishstock.estimation.result import Result
 from fishstock.report.extras import extra_sections
-from fishstock.report.page import Page, Picture, Section, Table
+from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
 
 
 def assessment_page(result: Result) -> Page:
@@ -21,9 +21,10 @@ def assessment_page(result: Result) -> Page:
     stock = result.stock
     sections = [
         Section("Status and checks", list(_status(result))),
-        Section("Notes on the data", result.notes),
+        notes_section(result.notes),
         Section("Catches", list(_catches(result))),
         Section("Biomass, recruitment and fishing", list(_series(result))),
+        Section("Fits to the catch and effort", list(_fishing(result))),
         Section("Fits to the indices", list(_indices(result))),
         Section("Fits to the compositions", list(_compositions(result))),
         Section("Selectivity", list(_selectivity(result))),
@@ -106,6 +107,16 @@ def _series(result: Result) -> Iterator[Picture]:
         yield Picture("fishing_mortality", plots.fishing_mortality(result), caption)
 
 
+def _fishing(result: Result) -> Iterator[Picture]:
+    if "catch_fits" in result.tables:
+        yield Picture(
+            "fishing_fits",
+            plots.fishing_fits(result),
+            "Bars are 95% ranges of the error that the fit assumes. Each year has an F of its own, "
+            "so the catch is missed only where the ages or the effort pull against it.",
+        )
+
+
 def _indices(result: Result) -> Iterator[Picture]:
     if "index_fits" in result.tables:
         yield Picture(
@@ -165,7 +176,7 @@ def _tables(result: Result) -> Iterator[Table]:
         parts = {**result.components, "Total": result.objective}
         table = pd.DataFrame({"Value": {name: f"{value:.3f}" for name, value in parts.items()}})
         yield Table(table, "The objective, by component.")
-    others = [name for name in result.estimates.index if name not in HEADLINE]
+    others = [name for name in result.estimates.index if name not in (*HEADLINE, "iterations")]
     if others:
         yield Table(
             summary.labelled(result, others), "Other estimates. Those without an error are fixed."

@@ -6,7 +6,7 @@ import pandas as pd
 
 from fishstock.diagnostics.compare import Comparison
 from fishstock.plots import comparison as plots
-from fishstock.report.page import Page, Picture, Section, Table
+from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
 
 _CAPTIONS = {
     "ssb": "Spawning biomass, at spawning time.",
@@ -47,7 +47,7 @@ def comparison_page(comparison: Comparison) -> Page:
             Section("Through time", pictures),
             Section("Side by side", [*tables, _intervals(comparison)]),
             Section("Checks", [comparison.checks, Table(bases, "What MSY rests on.")]),
-            Section("Notes on the data", comparison.notes),
+            notes_section(comparison.notes),
         ],
         stock.source,
     )

@@ -12,7 +12,7 @@ from fishstock.diagnostics.diagnosis.verdicts import Diagnostic, Verdict
 from fishstock.estimation.checks import Check, Status
 from fishstock.plots import diagnostics as plots
 from fishstock.plots.fits import composition_residuals
-from fishstock.report.page import Page, Picture, Section, Table
+from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
 
 _TITLES = {
     "runs_test": "Residuals",
@@ -60,8 +60,8 @@ def diagnosis_page(diagnosis: Diagnosis) -> Page:
     sections = [
         Section("Verdicts", [verdicts]),
         *(Section(_TITLES[name], list(_evidence(d))) for name, d in diagnosis.diagnostics.items()),
-        Section("The fit's own checks", [fit.checks] if fit.checks else []),
-        Section("Notes on the data", [*fit.notes, *diagnosis.notes]),
+        checks_section(fit.checks, "The fit's own checks"),
+        notes_section([*fit.notes, *diagnosis.notes]),
     ]
     return Page(
         f"Diagnostics: {diagnosis.title}",

@@ -9,9 +9,9 @@ from fishstock.advice.projection import Projection
 from fishstock.estimation.quantities import number
 from fishstock.io.saved.outlooks import Outcome
 from fishstock.plots import futures
-from fishstock.report.page import Page, Picture, Section, Table
+from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
 
-_FANS = "The median, and the central 50% and 90% of runs."
+_FANS = "The median, and the central 50% and 90% of runs"
 
 
 def outlook_page(outcome: Outcome) -> Page:
@@ -21,7 +21,7 @@ def outlook_page(outcome: Outcome) -> Page:
     else:
         sections = _projection(outcome) if isinstance(outcome, Projection) else _evaluation(outcome)
         sections.append(Section("Assumptions", _assumptions(outcome)))
-    sections.append(Section("Checks", [outcome.checks, *outcome.notes]))
+    sections += [checks_section(outcome.checks), notes_section(outcome.notes)]
     return Page(outcome.title, outcome.subtitle, outcome.verdict, outcome.status, sections)
 
 
@@ -29,9 +29,10 @@ def _projection(projection: Projection) -> list[Section]:
     first, *others = models = list(projection.assumptions.index)
     series = projection.quantiles["series"].unique()
     overview = Picture("medians", futures.medians(projection), "Median depletion in each scenario.")
-    scenarios = [Table(projection.scenario_table(model), f"Under {model}.") for model in models]
+    under = {model: f", under {model}" * bool(others) for model in models}
+    scenarios = [Table(projection.scenario_table(m), f"Each scenario{under[m]}.") for m in models]
     options = [
-        Table(projection.option_table(model), f"Under {model}.", folded=model != first)
+        Table(projection.option_table(model), f"The short term{under[model]}.", folded=model != first)
         for model in models
     ]
     shown = [(model, "depletion") for model in models]
@@ -40,7 +41,7 @@ def _projection(projection: Projection) -> list[Section]:
         Picture(
             f"fan_{name}_{model}",
             futures.fan_chart(projection, name, model=model),
-            f"Under {model}. {_FANS}",
+            f"{_FANS}{under[model]}.",
         )
         for model, name in shown
     ]
@@ -76,7 +77,7 @@ def _evaluation(evaluation: Evaluation) -> list[Section]:
         fans = futures.fan_chart(evaluation, name, model=model)
         worms = futures.worm_plot(evaluation, name, model=model)
         single = f"Single runs of {model}. A line has the same luck in every panel."
-        courses += [Picture(f"fan_{name}", fans, f"Under {model}. {_FANS}")]
+        courses += [Picture(f"fan_{name}", fans, f"{_FANS}, under {model}.")]
         courses += [Picture(f"worms_{name}", worms, single)]
     tuning, trials = [], list[Picture | Table]()
     if len(evaluation.tuning):

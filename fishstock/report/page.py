@@ -39,11 +39,26 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Bullets:
+    """A list of short texts."""
+
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Section:
-    """A heading over paragraphs (plain strings), figures, tables and lists of checks."""
+    """A heading over paragraphs (plain strings), figures, tables, lists and lists of checks."""
 
     title: str
-    items: Sequence[str | Picture | Table | tuple[Check, ...]]
+    items: Sequence[str | Picture | Table | Bullets | tuple[Check, ...]]
+
+
+def checks_section(checks: tuple[Check, ...], title: str = "Checks") -> Section:
+    return Section(title, [checks] if checks else [])
+
+
+def notes_section(notes: Sequence[str]) -> Section:
+    return Section("Notes on the data", [Bullets(notes)] if notes else [])
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from fishstock.diagnostics.simulate import Simulation
 from fishstock.estimation.checks import Status
 from fishstock.plots.resampling import simulated_fits
-from fishstock.report.page import Page, Picture, Section, Table
+from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
 
 
 def simulation_page(simulation: Simulation) -> Page:
@@ -21,7 +21,7 @@ def simulation_page(simulation: Simulation) -> Page:
         status if simulation.converged else "fail",
         [
             *(Section(name, list(_method(simulation, name))) for name in kept if kept[name] > 1),
-            Section("Notes", simulation.notes),
+            notes_section(simulation.notes),
         ],
         simulation.stock.source,
     )

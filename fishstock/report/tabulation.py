@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fishstock.estimation.quantities import number
 from fishstock.plots import vpa
-from fishstock.report.page import Page, Picture, Section, Table
+from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
 from fishstock.vpa.stock_curves import age_data
 from fishstock.vpa.tabulation import Tabulation
 
@@ -25,8 +25,8 @@ def tabulation_page(found: Tabulation) -> Page:
         pictures = [Picture("length_classes", figure, "Numbers and F by length class.")]
     warned = [check.name for check in found.checks if check.status != "pass"]
     sections = [
-        Section("Checks", [found.checks]),
-        Section("Notes on the data", found.notes),
+        checks_section(found.checks),
+        notes_section(found.notes),
         Section("Estimates", [*pictures, Table(found.headline.map(number), found.caption)]),
     ]
     verdict = found.caption + f" Warnings: {', '.join(warned)}." * bool(warned)
