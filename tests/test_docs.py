@@ -4,8 +4,10 @@ import re
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
 import fishstock
+from fishstock.cli import app
 from tests.helpers import noisy, small_truth
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -32,3 +34,17 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def test_every_flag_in_the_manual_exists():
+    manual = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+    named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", manual))
+    options = [option for c in get_command(app).commands.values() for option in c.params]
+    flags = {flag for option in options for flag in option.opts if flag.startswith("--")}
+    of_dask = {"--host", "--nthreads", "--nworkers"}
+    assert named - flags - of_dask == {"--help"}

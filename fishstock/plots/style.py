@@ -108,7 +108,11 @@ def legend_above(axes: Axes, columns: int = 4) -> None:
     """A legend that cannot cover the data. A lone entry would only repeat the axis's label."""
     handles, labels = _entries(axes)
     if len(labels) > 1 or labels[:1] not in ([], ["Estimate"], ["Catch"]):
-        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+        place: dict[str, Any] = {
+            "loc": "lower left",
+            "bbox_to_anchor": (0, 1),
+            "borderaxespad": 0.2,
+        }
         axes.legend(handles, labels, ncols=columns, **place)
 
 

@@ -9,7 +9,7 @@ from fishstock.estimation.analysis import Analysis
 from fishstock.estimation.quantities import number
 from fishstock.plots import advice as plots
 from fishstock.recruitment import RecruitFit
-from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
+from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section
 
 
 def recruit_page(fit: RecruitFit) -> Page:

@@ -13,7 +13,7 @@ from fishstock.estimation.checks import Check, Status
 from fishstock.estimation.quantities import HEADLINE, label, number, worded
 from fishstock.estimation.result import Result
 from fishstock.report.extras import extra_sections
-from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
+from fishstock.report.page import Page, Picture, Section, Table, notes_section
 
 
 def assessment_page(result: Result) -> Page:

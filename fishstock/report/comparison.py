@@ -6,7 +6,7 @@ import pandas as pd
 
 from fishstock.diagnostics.compare import Comparison
 from fishstock.plots import comparison as plots
-from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
+from fishstock.report.page import Page, Picture, Section, Table, notes_section
 
 _CAPTIONS = {
     "ssb": "Spawning biomass, at spawning time.",

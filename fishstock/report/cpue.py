@@ -10,7 +10,7 @@ import pandas as pd
 from fishstock.estimation.quantities import number
 from fishstock.glm.result import Standardisation
 from fishstock.plots import cpue as plots
-from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
+from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section
 
 _SHARE, _WHOLE, _TENTHS = "{:.1%}", "{:,.0f}", "{:,.1f}"
 
@@ -24,7 +24,8 @@ def cpue_page(result: Standardisation) -> Page:
         result.status,
         [
             Section("Index", _index(result)),
-            checks_section(result.checks), notes_section(result.notes),
+            checks_section(result.checks),
+            notes_section(result.notes),
             Section("Cleaning", _cleaning(result)),
             Section("Selection", _selection(result)),
             Section("Model", _model(result)),

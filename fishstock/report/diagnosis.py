@@ -12,7 +12,7 @@ from fishstock.diagnostics.diagnosis.verdicts import Diagnostic, Verdict
 from fishstock.estimation.checks import Check, Status
 from fishstock.plots import diagnostics as plots
 from fishstock.plots.fits import composition_residuals
-from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
+from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section
 
 _TITLES = {
     "runs_test": "Residuals",

@@ -9,7 +9,7 @@ from fishstock.advice.projection import Projection
 from fishstock.estimation.quantities import number
 from fishstock.io.saved.outlooks import Outcome
 from fishstock.plots import futures
-from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
+from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section
 
 _FANS = "The median, and the central 50% and 90% of runs"
 
@@ -32,7 +32,9 @@ def _projection(projection: Projection) -> list[Section]:
     under = {model: f", under {model}" * bool(others) for model in models}
     scenarios = [Table(projection.scenario_table(m), f"Each scenario{under[m]}.") for m in models]
     options = [
-        Table(projection.option_table(model), f"The short term{under[model]}.", folded=model != first)
+        Table(
+            projection.option_table(model), f"The short term{under[model]}.", folded=model != first
+        )
         for model in models
     ]
     shown = [(model, "depletion") for model in models]

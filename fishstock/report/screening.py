@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fishstock.plots import screening as plots
-from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
+from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section
 from fishstock.screening.result import Screening
 
 _FIGURES = {
@@ -40,7 +40,8 @@ def screening_page(result: Screening) -> Page:
     tables = result.readable()
     sections = [
         Section("Series", [Picture("series", plots.series(result), "The series as analysed.")]),
-        checks_section(result.checks), notes_section(result.notes),
+        checks_section(result.checks),
+        notes_section(result.notes),
     ]
     for name, (draw, title, caption) in _FIGURES.items():
         if not getattr(result, name).empty:

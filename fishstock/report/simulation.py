@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from fishstock.diagnostics.simulate import Simulation
 from fishstock.estimation.checks import Status
 from fishstock.plots.resampling import simulated_fits
-from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
+from fishstock.report.page import Page, Picture, Section, Table, notes_section
 
 
 def simulation_page(simulation: Simulation) -> Page:

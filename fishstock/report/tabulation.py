@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fishstock.estimation.quantities import number
 from fishstock.plots import vpa
-from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
+from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section
 from fishstock.vpa.stock_curves import age_data
 from fishstock.vpa.tabulation import Tabulation
 

@@ -12,7 +12,7 @@ from fishstock.estimation.checks import Check
 from fishstock.estimation.summary import side_by_side
 from fishstock.io.saved.variants import VariantFits
 from fishstock.report.assessment import worst
-from fishstock.report.page import checks_section, notes_section, Page, Picture, Section, Table
+from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section
 
 _COLUMNS = 4
 _LINES = 7
@@ -61,7 +61,7 @@ def variants_page(fits: VariantFits) -> Page:
             Section("Variants", [Table(_described(descriptions), "What each variant changes.")]),
             Section("Trajectories", pictures),
             Section("Side by side", tables),
- notes_section([*dict.fromkeys(note for fit in results.values() for note in fit.notes)]),
+            notes_section([*dict.fromkeys(note for fit in results.values() for note in fit.notes)]),
         ],
         stock.source,
     )
