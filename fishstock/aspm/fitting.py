@@ -15,10 +15,11 @@ from fishstock.aspm.starts import search
 from fishstock.aspm.tables import tables
 from fishstock.data.stock import Stock
 from fishstock.estimation import intervals
+from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import standard_checks
 from fishstock.estimation.optimiser import Solution
 from fishstock.estimation.problem import Problem, group
-from fishstock.estimation.result import Result, announced
+from fishstock.estimation.result import Result
 
 
 def fit(
@@ -39,7 +40,7 @@ def fit(
     problem = model.problem()
     with np.errstate(all="ignore"):
         result = _result(model, problem, search(model, problem, start or {}))
-    return announced(result)
+    return announce(result)
 
 
 def outline(stock: Stock, settings: Settings | None = None) -> Result:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from fishstock.cli.options import Changes, Flags, Resampling, Workers
 from fishstock.cli.output import Output
-from fishstock.cli.terminal import progress, stages, warn
+from fishstock.cli.terminal import stages, warn
 from fishstock.errors import InputError
 
 if TYPE_CHECKING:
@@ -89,12 +89,12 @@ def _bootstrapped(result: Result, resampling: Resampling, workers: Workers) -> R
         return result
     from fishstock.diagnostics.bootstrap import bootstrap
 
-    with progress("Bootstrap", resampling.bootstrap) as advance:
+    with stages() as progress:
         return bootstrap(
             result,
             replicates=resampling.bootstrap,
             scheme=resampling.scheme.value if resampling.scheme else "mixed",
             seed=resampling.seed or 0,
-            on_done=advance,
+            progress=progress,
             **vars(workers),
         )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fishstock.cli.options import Changes, Flags
 from fishstock.cli.sources import Source
-from fishstock.cli.terminal import progress
+from fishstock.cli.terminal import stages
 from fishstock.diagnostics import compare
 from fishstock.errors import InputError
 from fishstock.estimation.result import Result
@@ -39,7 +39,7 @@ def compare_sources(
     shared = {name: project.settings(name) for name in _SECTIONS}
     settings, recruit, points = shared.values()
     own = {name: project.settings(name) for name in settings.methods}
-    with project.locating(), progress("Fitting", len(own)) as advance:
+    with project.locating(), stages() as progress:
         found = compare.run(
             project.stock,
             settings,
@@ -47,7 +47,7 @@ def compare_sources(
             recruit=recruit,
             points=points,
             jobs=jobs,
-            on_done=advance,
+            progress=progress,
         )
     title = f"{found.title} ({project.label})" if project.label else found.title
     found = replace(found, title=title, notes=(*project.notes, *found.notes))

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from fishstock.cli.options import Changes, Flags
 from fishstock.cli.output import Output
-from fishstock.cli.terminal import progress
-from fishstock.diagnostics.diagnosis.running import diagnose, groups
+from fishstock.cli.terminal import stages
+from fishstock.diagnostics.diagnosis.running import diagnose
 from fishstock.errors import InputError, unknown
+from fishstock.estimation.checked import check_lines
 from fishstock.estimation.result import Result
-from fishstock.estimation.summary import check_lines
 from fishstock.io.layers import Override
 from fishstock.io.project import INPUTS, Project
 from fishstock.io.results import load_result
@@ -25,8 +25,8 @@ def judge(
     project = changes.open(source, flags)
     settings = project.settings("diagnose")
     fit = _fit(project, method, changes.overrides(flags))
-    with project.locating(), progress("Diagnostics", len(groups(settings))) as advance:
-        diagnosis = diagnose(fit, settings, jobs=jobs, on_done=advance)
+    with project.locating(), stages() as progress:
+        diagnosis = diagnose(fit, settings, jobs=jobs, progress=progress)
     output.deliver(diagnosis, warnings=[*fit.notes, *check_lines(fit.checks), *diagnosis.notes])
 
 

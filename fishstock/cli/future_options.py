@@ -50,7 +50,7 @@ class Future:
         return {
             "--horizon": ("years", self.horizon),
             "--runs": ("runs", self.runs),
-            "--sigma-r": ("recruitment.sd", self.sigma_r),
+            "--sigma-r": ("recruitment.sigma_r", self.sigma_r),
             "--parameter-draws": ("parameter_draws", self.parameter_draws),
             "--model": ("use", self.models or None),
             "--method": ("method", self.method),

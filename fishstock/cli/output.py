@@ -47,7 +47,7 @@ class Output:
         ``inputs``, ``credit`` and ``details`` go to ``save_result``. ``text`` and ``warnings``
         stand in for the outcome's own summary, notes and checks.
         """
-        from fishstock.estimation.summary import check_lines
+        from fishstock.estimation.checked import check_lines
         from fishstock.io.saved.common import json_text
         from fishstock.report.saving import save_result, summary
 

@@ -12,7 +12,7 @@ import pandas as pd
 import tomli_w
 
 from fishstock.cli.options import Changes, Flags
-from fishstock.cli.terminal import progress, warn
+from fishstock.cli.terminal import stages, warn
 from fishstock.data.schema import Schema, merge
 from fishstock.diagnostics.bootstrap import bootstrap
 from fishstock.errors import InputError, unknown, within
@@ -63,8 +63,8 @@ class Source:
         if not refits:
             return result
         try:
-            with progress("Bootstrap", refits) as advance:
-                return bootstrap(result, replicates=refits, seed=seed, jobs=jobs, on_done=advance)
+            with stages() as progress:
+                return bootstrap(result, replicates=refits, seed=seed, jobs=jobs, progress=progress)
         except InputError as error:
             raise InputError(error.cause, origin="--assessment-bootstrap") from None
 

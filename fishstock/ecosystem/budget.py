@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
@@ -11,12 +10,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from fishstock.data.frozen import Frozen
 from fishstock.data.schema import Schema
 from fishstock.errors import InputError, unknown
+from fishstock.estimation.checked import Checked, check_lines, notebook_html
 from fishstock.estimation.checks import Check
-from fishstock.estimation.quantities import number
-from fishstock.estimation.summary import check_lines
+from fishstock.estimation.text import number
 
 DAYS = 365
 OTHER = "other"
@@ -81,7 +79,7 @@ class Group(Schema):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Budget(Frozen):
+class Budget(Checked):
     """An input-output table and the ratios that test it.
 
     Attributes:
@@ -94,7 +92,6 @@ class Budget(Frozen):
 
     flows: pd.DataFrame
     groups: pd.DataFrame
-    checks: tuple[Check, ...]
 
     def predation_mortality(self, prey: str, *, biomass: float | None = None) -> pd.Series[float]:
         """By predator: the instantaneous mortality per year, mass eaten over mean biomass.
@@ -108,17 +105,18 @@ class Budget(Frozen):
             raise InputError(f"'{prey}' needs a biomass above zero")
         return (self.flows.drop(columns=FISHERY).T[prey] / mean).rename("predation_mortality")
 
-    def __repr__(self) -> str:
-        tables = [table.to_string() for table in self._readable()]
-        return "\n\n".join([*tables, "\n".join(check_lines(self.checks))]).rstrip()
+    def as_text(self, *, checks: bool = True) -> str:
+        tables = [table.to_string() for table in self._readable().values()]
+        return "\n\n".join(
+            [*tables, "\n".join(check_lines(self.checks if checks else ()))]
+        ).rstrip()
 
     def _repr_html_(self) -> str:
-        text = "<br>".join(map(html.escape, check_lines(self.checks)))
-        return f"<div>{''.join(t.to_html(border=0) for t in self._readable())}<p>{text}</p></div>"
+        return notebook_html("Consumption budget", check_lines(self.checks), self._readable())
 
-    def _readable(self) -> list[pd.DataFrame]:
+    def _readable(self) -> dict[str, pd.DataFrame]:
         ratios = self.groups.set_axis(["B", "P", "C", "P/B", "P/C", "Predation M", "F"], axis=1)
-        return [self.flows.map(number), ratios.map(number)]
+        return {"Flows": self.flows.map(number), "Ratios": ratios.map(number)}
 
 
 def budget(groups: Mapping[str, Group]) -> Budget:

@@ -2,41 +2,37 @@
 
 from __future__ import annotations
 
-import html
 import textwrap
-import warnings
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
 from fishstock.data.biology import Units
-from fishstock.data.frozen import Frozen
-from fishstock.estimation.checks import Check, Status
+from fishstock.estimation.checked import (
+    Checked,
+    check_lines,
+    notebook_html,
+)
+from fishstock.estimation.checks import Check
 from fishstock.estimation.intervals import LEVEL, Z
-from fishstock.estimation.result import ConvergenceWarning, DataWarning, Result
-from fishstock.estimation.summary import check_lines
+from fishstock.estimation.result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Analysis(Frozen, ABC):
+class Analysis(Checked):
     """An immutable outcome that prints well.
 
     Attributes:
         title: The stock, or the table, that it is about.
         units: Those of the stock. A plain table has none.
-        checks: Verdicts on it.
-        notes: Every way in which data were left out or changed.
     """
 
     title: str
     units: Units | None = None
-    checks: tuple[Check, ...] = ()
-    notes: tuple[str, ...] = ()
 
     @property
     @abstractmethod
@@ -52,16 +48,6 @@ class Analysis(Frozen, ABC):
         return []
 
     @property
-    def converged(self) -> bool:
-        """Whether no check failed."""
-        return all(check.passed for check in self.checks)
-
-    @property
-    def status(self) -> Status:
-        found = {check.status for check in self.checks}
-        return "fail" if "fail" in found else "warn" if "warn" in found else "pass"
-
-    @property
     def verdict(self) -> str:
         """One sentence on whether it can be used."""
         names = ", ".join(check.name for check in self.checks if check.status == self.status)
@@ -70,10 +56,6 @@ class Analysis(Frozen, ABC):
             "warn": f"Usable, with warnings: {names}.",
             "pass": "Passed every check.",
         }[self.status]
-
-    def check(self, name: str) -> Check:
-        """The check of that name."""
-        return {check.name: check for check in self.checks}[name]
 
     def as_text(self, *, checks: bool = True) -> str:
         """The summary that a terminal shows; without ``checks`` it only names those at fault."""
@@ -87,29 +69,9 @@ class Analysis(Frozen, ABC):
         parts += [f"{caption}\n{table.to_string()}" for caption, table in self.readable().items()]
         return "\n\n".join([*parts, *(textwrap.fill(text, 100) for text in self.remarks())])
 
-    def __repr__(self) -> str:
-        return self.as_text()
-
     def _repr_html_(self) -> str:
         lines = [self.subtitle, self.verdict, *check_lines(self.checks), *self.notes]
-        parts = [f"<strong>{html.escape(self.title)}</strong>"]
-        parts.append(f"<p>{'<br>'.join(map(html.escape, lines))}</p>")
-        for caption, table in self.readable().items():
-            parts.append(f"<p>{html.escape(caption)}</p>{table.to_html(border=0)}")
-        parts += [f"<p>{html.escape(text)}</p>" for text in self.remarks()]
-        return f"<div>{''.join(parts)}</div>"
-
-
-A = TypeVar("A", bound=Analysis)
-
-
-def announce(analysis: A) -> A:
-    """Warn the caller about notes and failed checks."""
-    for note in analysis.notes:
-        warnings.warn(note, DataWarning, stacklevel=3)
-    for line in check_lines(check for check in analysis.checks if not check.passed):
-        warnings.warn(line, ConvergenceWarning, stacklevel=3)
-    return analysis
+        return notebook_html(self.title, lines, self.readable(), self.remarks())
 
 
 def assessment_check(result: Result) -> Check:

@@ -11,6 +11,7 @@ import numpy as np
 from fishstock.estimation.optimiser import GRADIENT_TOLERANCE, Solution
 from fishstock.estimation.parameters import Parameter
 from fishstock.estimation.problem import Problem
+from fishstock.estimation.text import listed
 
 Status: TypeAlias = Literal["pass", "warn", "fail"]
 
@@ -59,7 +60,7 @@ def variance_check(closed_form: Mapping[str, tuple[float, float]]) -> Check:
     return Check(
         "variance_collapsed",
         "fail",
-        f"{_listed(collapsed)} fell to the floor: the model is chasing these data, which gives "
+        f"{listed(collapsed)} fell to the floor: the model is chasing these data, which gives "
         "a false optimum and intervals that are too narrow.",
         "Fix the SD at a believable value, or estimate fewer parameters. If the data really are "
         "this precise, lower min_sd.",
@@ -98,7 +99,7 @@ def _hessian(problem: Problem[Any], solution: Solution) -> Check:
         "hessian",
         "fail",
         f"The Hessian is not positive definite, so there are no standard errors: the data do "
-        f"not determine {_listed(names)}.",
+        f"not determine {listed(names)}.",
         "Fix one of these parameters, give it a prior, or add data that bear on it.",
     )
 
@@ -108,7 +109,7 @@ def _bounds(problem: Problem[Any], solution: Solution) -> Check:
     if not stuck:
         return Check("parameter_at_bound", "pass", "No parameter is at a bound.")
     values = problem.values(solution.x)
-    found = _listed([f"{p.name} = {round(float(values[p.name]), 7):.4g}" for p in stuck])
+    found = listed([f"{p.name} = {round(float(values[p.name]), 7):.4g}" for p in stuck])
     return Check(
         "parameter_at_bound",
         _severity(stuck),
@@ -131,9 +132,7 @@ def _standard_errors(problem: Problem[Any], solution: Solution) -> Check:
     }
     if not vague:
         return Check("standard_errors", "pass", "No standard error is huge.")
-    found = _listed(
-        [f"{p.name} ({error:.2g} on the {p.scale} scale)" for p, error in vague.items()]
-    )
+    found = listed([f"{p.name} ({error:.2g} on the {p.scale} scale)" for p, error in vague.items()])
     return Check(
         "standard_errors",
         _severity(list(vague)),
@@ -145,7 +144,3 @@ def _standard_errors(problem: Problem[Any], solution: Solution) -> Check:
 
 def _severity(parameters: Sequence[Parameter]) -> Status:
     return "warn" if all(parameter.nuisance for parameter in parameters) else "fail"
-
-
-def _listed(names: Sequence[str], most: int = 6) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -7,9 +7,10 @@ import pandas as pd
 
 from fishstock.errors import InputError
 from fishstock.estimation.intervals import LEVEL
-from fishstock.estimation.quantities import HEADLINE, label, number
+from fishstock.estimation.quantities import HEADLINE, label
 from fishstock.estimation.result import Result
 from fishstock.estimation.summary import final_year
+from fishstock.estimation.text import number
 
 PREFIX = "posterior_"
 CHECKS = ("r_hat", "effective_draws", "divergences", "posterior_bounds")

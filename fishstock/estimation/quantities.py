@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from fishstock.data.stock import Stock
 
 # name: (label, unit). {year} is the last year of the stock, {catch_year} that of the catches.
@@ -85,12 +83,3 @@ def label(name: str, stock: Stock, year: int | None = None, *, method: str = "")
         words = worded(words, method)
     unit = {"biomass": stock.units.biomass, "numbers": stock.units.numbers}.get(unit, unit)
     return f"{words} ({unit})" if unit else words
-
-
-def number(value: float, figures: int = 3) -> str:
-    """A number for reading: whole above 1,000, otherwise to ``figures`` significant figures."""
-    if math.isnan(value):
-        return "-"
-    if 10**figures - 0.5 <= abs(value) < 1e12:
-        return f"{value:,.0f}"
-    return f"{value:#.{figures}g}".rstrip(".") if value else "0"

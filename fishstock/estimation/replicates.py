@@ -40,12 +40,20 @@ class Outcome(Generic[Value]):
 
 
 Chunk: TypeAlias = list[tuple[int, Any]]
+# Called with a description of the work, and the share of it that is done.
+Progress: TypeAlias = Callable[[str, float], None]
 Finished: TypeAlias = dict[int, Outcome[Any]]
 
 
 def replicate_rng(seed: int, *position: int) -> np.random.Generator:
     """The random numbers of one replicate, which depend on nothing but the seed and its place."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=position))
+
+
+def counter(progress: Progress | None, description: str, total: int) -> Callable[[], None]:
+    """A function to call as each of ``total`` tasks is done, which reports the share so far."""
+    done = iter(range(1, total + 1))
+    return lambda: progress(description, next(done) / total) if progress else None
 
 
 def run_replicates(

@@ -2,27 +2,17 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-from fishstock.data.frozen import Frozen
 from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
 from fishstock.estimation import summary
-from fishstock.estimation.checks import Check
+from fishstock.estimation.checked import Checked
 from fishstock.estimation.intervals import estimate_table
-
-
-class ConvergenceWarning(UserWarning):
-    """A fit failed one of its checks, so its estimates should not be used."""
-
-
-class DataWarning(UserWarning):
-    """Some of the data were left out or changed, as the message says."""
 
 
 def _no_estimates() -> pd.DataFrame:
@@ -30,7 +20,7 @@ def _no_estimates() -> pd.DataFrame:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(Frozen):
+class Result(Checked):
     """A fitted assessment. Intervals are 95%, and units are the stock's.
 
     Attributes:
@@ -66,23 +56,12 @@ class Result(Frozen):
     objective: float | None = None
     components: Mapping[str, float] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    checks: tuple[Check, ...] = ()
-    notes: tuple[str, ...] = ()
     label: str = ""
-
-    @property
-    def converged(self) -> bool:
-        """Whether no check failed."""
-        return all(check.passed for check in self.checks)
 
     @property
     def title(self) -> str:
         """The stock's name, and the label if there is one."""
         return f"{self.stock.name} ({self.label})" if self.label else self.stock.name
-
-    def check(self, name: str) -> Check:
-        """The check of that name."""
-        return {check.name: check for check in self.checks}[name]
 
     def refit(self, stock: Stock | None = None, settings: Schema | None = None) -> Result:
         """Run the same method again on changed data, changed settings or both."""
@@ -92,18 +71,5 @@ class Result(Frozen):
         """The summary that a terminal shows; without ``checks`` it only names those at fault."""
         return summary.as_text(self, checks=checks)
 
-    def __repr__(self) -> str:
-        return self.as_text()
-
     def _repr_html_(self) -> str:
         return summary.as_html(self)
-
-
-def announced(result: Result) -> Result:
-    """Warn the caller of a method's ``fit`` about its notes and failed checks."""
-    for note in result.notes:
-        warnings.warn(note, DataWarning, stacklevel=3)
-    for check in result.checks:
-        if not check.passed:
-            warnings.warn(f"{check.message} {check.remedy}", ConvergenceWarning, stacklevel=3)
-    return result

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import textwrap
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
@@ -10,9 +9,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from fishstock.errors import spans
-from fishstock.estimation.checks import Check
+from fishstock.estimation.checked import check_lines, notebook_html, verdict_of
 from fishstock.estimation.intervals import LEVEL
-from fishstock.estimation.quantities import HEADLINE, label, number
+from fishstock.estimation.quantities import HEADLINE, label
+from fishstock.estimation.text import number
 
 if TYPE_CHECKING:
     from fishstock.estimation.result import Result
@@ -27,17 +27,12 @@ def final_year(result: Result) -> int:
 
 def verdict(result: Result) -> str:
     """One sentence on whether the fit can be used."""
-    failed = [check.name for check in result.checks if check.status == "fail"]
-    warned = [check.name for check in result.checks if check.status == "warn"]
-    if failed:
-        return f"NOT CONVERGED: do not use these estimates. Failed checks: {', '.join(failed)}."
-    if "steps" in result.tables and result.objective is None:
+    if result.converged and "steps" in result.tables and result.objective is None:
         # A back-calculation returns an answer for any inputs, so there is little to converge.
+        warned = [check.name for check in result.checks if check.status == "warn"]
         caveat = f"with warnings: {', '.join(warned)}" if warned else "and only as good as they are"
         return f"Calculated from the inputs in its record of steps, {caveat}."
-    if warned:
-        return f"Converged, with warnings: {', '.join(warned)}."
-    return "Converged, and passed every check."
+    return verdict_of(result, "these estimates")
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
@@ -86,15 +81,6 @@ def labelled(result: Result, names: Iterable[str]) -> pd.DataFrame:
     )
 
 
-def check_lines(checks: Iterable[Check]) -> list[str]:
-    """Each check that did not simply pass, with its remedy."""
-    return [
-        f"{check.name} check ({check.status}): {check.message} {check.remedy}".rstrip()
-        for check in checks
-        if check.status != "pass"
-    ]
-
-
 def step_lines(result: Result) -> list[str]:
     """Which procedure set which input, for a method that keeps such a record."""
     if "steps" not in result.tables:
@@ -123,9 +109,7 @@ def as_html(result: Result) -> str:
     """The summary that a notebook shows."""
     lines = [subtitle(result), verdict(result), *check_lines(result.checks), *result.notes]
     lines += _bootstrap_lines(result) + step_lines(result) + _f_lines(result)
-    text = "<br>".join(map(html.escape, lines))
-    table = labelled(result, HEADLINE).to_html(border=0)
-    return f"<div><strong>{html.escape(result.title)}</strong><p>{text}</p>{table}</div>"
+    return notebook_html(result.title, lines, {"": labelled(result, HEADLINE)})
 
 
 def side_by_side(results: Mapping[str, Result]) -> pd.DataFrame:

@@ -9,10 +9,10 @@ import pandas as pd
 
 from fishstock.errors import spans
 from fishstock.estimation.checks import Check
+from fishstock.estimation.text import listed
 from fishstock.glm import shapes
 from fishstock.glm.data import ModelData
 from fishstock.glm.formula import term_name
-from fishstock.glm.hauls import listed
 from fishstock.glm.part import Part
 
 _FEW_HAULS = 10

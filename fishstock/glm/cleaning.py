@@ -12,7 +12,8 @@ import pandas as pd
 
 from fishstock._arrays import Array
 from fishstock.errors import InputError, unknown, within
-from fishstock.glm.hauls import Columns, listed
+from fishstock.estimation.text import listed
+from fishstock.glm.hauls import Columns
 from fishstock.glm.settings import Settings
 
 _RULE = re.compile(r"\s*(.+?)\s*(<=|>=|==|!=|<|>|=|\snot in\s|\sin\s)\s*([^<>=]+?)\s*")

@@ -7,10 +7,10 @@ from itertools import product
 
 import numpy as np
 
+from fishstock.estimation.text import listed
 from fishstock.glm.data import ModelData
 from fishstock.glm.design import INTERCEPT, Design, cells, rank
 from fishstock.glm.formula import Term, term_name
-from fishstock.glm.hauls import listed
 
 
 def confounding(data: ModelData, terms: Sequence[Term]) -> str | None:

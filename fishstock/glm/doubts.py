@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
+from fishstock.estimation.text import listed
 from fishstock.glm.formula import Variable, parse
-from fishstock.glm.hauls import MISSING_CODES, Columns, listed, plain
+from fishstock.glm.hauls import MISSING_CODES, Columns, plain
 from fishstock.glm.settings import Selection, Settings
 from fishstock.glm.variables import Factor
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from fishstock.errors import InputError, within
-from fishstock.estimation.analysis import announce
+from fishstock.estimation.checked import announce
 from fishstock.glm import checks, tables
 from fishstock.glm.confounding import confounding
 from fishstock.glm.data import ModelData

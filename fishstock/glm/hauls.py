@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,7 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.data.frozen import Frozen
 from fishstock.errors import InputError, unknown
+from fishstock.estimation.text import listed
 
 # The parts of a date that stand in for columns which the table lacks.
 _CALENDAR = ("year", "month", "hour")
@@ -53,11 +54,6 @@ class Hauls(Frozen):
 def plain(name: object) -> str:
     """A column's name without regard to case, spaces, hyphens or dots."""
     return re.sub(r"[\s_.-]+", "_", str(name).strip().casefold())
-
-
-def listed(items: Iterable[object], most: int = 5) -> str:
-    texts = [str(item) for item in items]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" * (len(texts) > most))
 
 
 class Columns:

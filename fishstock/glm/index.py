@@ -13,9 +13,9 @@ from scipy.special import expit, logit
 from fishstock._arrays import Array
 from fishstock.errors import InputError, within
 from fishstock.estimation.intervals import Z, log_interval
+from fishstock.estimation.text import listed
 from fishstock.glm.data import ModelData
 from fishstock.glm.design import Rows, cells
-from fishstock.glm.hauls import listed
 from fishstock.glm.part import Part, Prediction
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.errors import InputError
+from fishstock.estimation.text import listed
 from fishstock.glm.data import ModelData
-from fishstock.glm.hauls import listed
 from fishstock.glm.settings import Settings
 
 Errors: TypeAlias = Literal[

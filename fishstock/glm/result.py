@@ -12,7 +12,8 @@ import pandas as pd
 from fishstock.data.index import Index
 from fishstock.errors import InputError, spans
 from fishstock.estimation.analysis import Analysis
-from fishstock.estimation.quantities import number
+from fishstock.estimation.checked import verdict_of
+from fishstock.estimation.text import number
 from fishstock.glm import tables
 from fishstock.glm.formula import term_name
 from fishstock.glm.hauls import Columns, Hauls
@@ -63,12 +64,7 @@ class Standardisation(Analysis):
     @property
     def verdict(self) -> str:
         """One sentence on whether the index can be used."""
-        names = ", ".join(check.name for check in self.checks if check.status == self.status)
-        return {
-            "fail": f"NOT CONVERGED: do not use this index. Failed checks: {names}.",
-            "warn": f"Converged, with warnings: {names}.",
-            "pass": "Converged, and passed every check.",
-        }[self.status]
+        return verdict_of(self, "this index")
 
     def readable(self) -> dict[str, pd.DataFrame]:
         """The yearly table as text, under a caption that says what kind of index it is."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, spans
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number
 from fishstock.io.inspection_at_age import problems, products_check
 from fishstock.io.project import Project
 

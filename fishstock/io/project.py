@@ -15,7 +15,8 @@ import tomli_w
 from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, unknown, within
-from fishstock.estimation.result import DataWarning, Result
+from fishstock.estimation.checked import DataWarning
+from fishstock.estimation.result import Result
 from fishstock.io.datasets import PROJECT_FILE, dataset_folders, refuse_hauls
 from fishstock.io.folder import whole, write_new
 from fishstock.io.layers import FORMAT, Layers, Override

@@ -10,7 +10,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 from fishstock.advice.refpoints.result import ReferencePoints, point_label
 from fishstock.estimation.analysis import Analysis
 from fishstock.estimation.intervals import LEVEL, Z
-from fishstock.estimation.quantities import number, worded
+from fishstock.estimation.quantities import worded
+from fishstock.estimation.text import number
 from fishstock.plots import style
 from fishstock.recruitment import RecruitFit
 

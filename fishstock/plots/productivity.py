@@ -9,8 +9,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fishstock.errors import spans
 from fishstock.estimation.intervals import Z, log_interval
-from fishstock.estimation.quantities import label, number
+from fishstock.estimation.quantities import label
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 from fishstock.plots import style
 
 

@@ -164,7 +164,7 @@ def total_mortality(table: pd.DataFrame) -> Figure:
     """Z from each kind of catch curve, with its 95% interval."""
     figure, (axes,) = style.panels()
     label = "year" if "year" in table else "year_class"
-    for position, (method, rows) in enumerate(table.groupby("method", sort=False)):
+    for position, (method, rows) in enumerate(table.groupby("estimator", sort=False)):
         x, colour = rows[label] + 0.15 * position, style.COLOURS[position]
         axes.vlines(x, rows["lower"], rows["upper"], color=colour, lw=0.8, alpha=0.6)
         axes.plot(x, rows["z"], "osD"[position], color=colour, ms=4, label=method)

@@ -12,12 +12,13 @@ from fishstock._arrays import Array
 from fishstock.data.stock import Stock
 from fishstock.errors import spans
 from fishstock.estimation import intervals
+from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import Check, standard_checks, variance_check
 from fishstock.estimation.fit_tables import index_table
 from fishstock.estimation.optimiser import Solution, minimise
 from fishstock.estimation.options import Estimate
 from fishstock.estimation.problem import Problem
-from fishstock.estimation.result import Result, announced
+from fishstock.estimation.result import Result
 from fishstock.production.model import Model, State
 from fishstock.production.settings import Settings
 
@@ -45,7 +46,7 @@ def fit(
     with np.errstate(all="ignore"):
         starts = [problem.start(start)] if start else _starts(model, problem)
         result = _result(model, problem, minimise(problem, *starts))
-    return announced(result)
+    return announce(result)
 
 
 def validate(stock: Stock, settings: Settings | None = None) -> list[str]:

@@ -13,8 +13,9 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.dynamics.recruitment import unfished_state
 from fishstock.errors import InputError
-from fishstock.estimation.analysis import announce, assessment_check, percentile_table
+from fishstock.estimation.analysis import assessment_check, percentile_table
 from fishstock.estimation.carried import carried
+from fishstock.estimation.checked import announce
 from fishstock.estimation.result import Result
 from fishstock.recruitment.checks import FLAGS, recruit_checks
 from fishstock.recruitment.estimates import Estimates, parameter_count
@@ -83,7 +84,7 @@ def fit(
             curve=_single(fits[name].curve(name)),
             median_curve=median,
             sigma_r=float(fits[name].sigma_r[0]),
-            rho=float(fits[name].rho[0]),
+            autocorrelation=float(fits[name].rho[0]),
             recruit_age=age,
             spawners_per_recruit=spawners,
             pairs=pairs,
@@ -131,7 +132,7 @@ def _quantities(
     if settings.estimator == "errors-in-variables":
         columns["sigma_r"] = found.sigma_r
     if settings.errors == "ar1":
-        columns["rho"] = found.rho
+        columns["autocorrelation"] = found.rho
     if spawners is not None:
         with np.errstate(all="ignore"):
             state = unfished_state(mean, spawners)

@@ -9,8 +9,8 @@ import pandas as pd
 from fishstock.dynamics.recruitment import StockRecruit
 from fishstock.errors import spans
 from fishstock.estimation.analysis import Analysis
-from fishstock.estimation.quantities import number
 from fishstock.estimation.summary import readable
+from fishstock.estimation.text import number
 from fishstock.recruitment.forms import FORMS
 from fishstock.recruitment.settings import Settings
 
@@ -28,7 +28,7 @@ _LABELS = {
     "alpha_mean": "α of the mean curve",
     "sigma": "SD of the log residuals",
     "sigma_r": "σ_R, without measurement error",
-    "rho": "Autocorrelation, ρ",
+    "autocorrelation": "Autocorrelation, ρ",
     "steepness": "Steepness",
     "k": "Unfished spawning biomass, K",
     "r0": "Unfished recruitment",
@@ -44,7 +44,7 @@ class RecruitFit(Analysis):
         curve: Mean recruitment. It is the median if ``bias_correction`` is ``"none"``.
         median_curve: As fitted. Recruits are this × exp(ζ), with ζ ~ N(0, ``sigma_r``²).
         sigma_r: The SD of log recruitment about the curve, without measurement error.
-        rho: The autocorrelation of ζ; zero unless ``errors`` is ``"ar1"``.
+        autocorrelation: Of ζ; zero unless ``errors`` is ``"ar1"``.
         recruit_age: The years from spawning to recruitment.
         spawners_per_recruit: Unfished, if known. Steepness and K rest on it.
         pairs: By year class: ``ssb``, ``recruits``, the ``fitted`` median and the log ``residual``.
@@ -60,7 +60,7 @@ class RecruitFit(Analysis):
     curve: StockRecruit
     median_curve: StockRecruit
     sigma_r: float
-    rho: float
+    autocorrelation: float
     recruit_age: int
     spawners_per_recruit: float | None
     pairs: pd.DataFrame

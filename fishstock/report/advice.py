@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from fishstock.advice.refpoints import ReferencePoints
 from fishstock.estimation.analysis import Analysis
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number
 from fishstock.plots import advice as plots
 from fishstock.recruitment import RecruitFit
 from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section

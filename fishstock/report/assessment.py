@@ -10,8 +10,9 @@ from fishstock import plots
 from fishstock.errors import spans
 from fishstock.estimation import summary
 from fishstock.estimation.checks import Check, Status
-from fishstock.estimation.quantities import HEADLINE, label, number, worded
+from fishstock.estimation.quantities import HEADLINE, label, worded
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 from fishstock.report.extras import extra_sections
 from fishstock.report.page import Page, Picture, Section, Table, notes_section
 

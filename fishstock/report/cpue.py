@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number
 from fishstock.glm.result import Standardisation
 from fishstock.plots import cpue as plots
 from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section

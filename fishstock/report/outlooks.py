@@ -6,7 +6,7 @@ import pandas as pd
 
 from fishstock.advice.mse import Advice, Evaluation
 from fishstock.advice.projection import Projection
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number
 from fishstock.io.saved.outlooks import Outcome
 from fishstock.plots import futures
 from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section
@@ -118,7 +118,7 @@ def _assumptions(outlook: Projection | Evaluation) -> list[str | Table]:
     table, settings = outlook.assumptions, outlook.settings
     text = {
         f"K ({outlook.unit})": table["k"].map(number),
-        "SD of log recruits": table["recruitment_sd"].map("{:.2f}".format),
+        "SD of log recruits": table["sigma_r"].map("{:.2f}".format),
         "Autocorrelation": table["autocorrelation"].map("{:.2f}".format),
         "Bias correction": table["bias_correction"].map({True: "yes", False: "no"}),
         "First random recruits": table["first_random_year"].astype(str),

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number
 from fishstock.plots import vpa
 from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section
-from fishstock.vpa.stock_curves import age_data
+from fishstock.vpa.catch_curves.stocks import age_data
 from fishstock.vpa.tabulation import Tabulation
 
 

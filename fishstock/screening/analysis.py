@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fishstock.errors import InputError, spans, within
-from fishstock.estimation.analysis import announce
+from fishstock.estimation.checked import announce
 from fishstock.screening import findings, spectra
 from fishstock.screening.correlation import (
     FEWEST_PAIRS,

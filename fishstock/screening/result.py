@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fishstock.estimation.analysis import Analysis
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number
 from fishstock.screening.settings import Settings
 
 

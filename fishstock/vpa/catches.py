@@ -10,6 +10,7 @@ from fishstock._arrays import Array
 from fishstock.data.catch_at_age import catch_at_age
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, spans
+from fishstock.estimation.text import listed
 
 
 class Catches:
@@ -70,8 +71,7 @@ class Catches:
     def cells(self, mask: Array, most: int = 4) -> str:
         """Name the first few cells of a mask, for a message."""
         found = np.argwhere(mask)
-        names = [f"age {self.stock.ages[a]} in {self.years[y]}" for y, a in found[:most]]
-        return ", ".join(names) + (f" and {len(found) - most} more" if len(found) > most else "")
+        return listed((f"age {self.stock.ages[a]} in {self.years[y]}" for y, a in found), most)
 
     def highest(self, values: Array) -> str:
         """Name the cell of the highest value."""

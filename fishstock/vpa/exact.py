@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from fishstock.data.stock import Stock
-from fishstock.estimation.result import Result, announced
+from fishstock.estimation.checked import announce
+from fishstock.estimation.result import Result
 from fishstock.vpa.sequential.fitting import calculate
 from fishstock.vpa.sequential.settings import Settings
 
@@ -15,7 +16,7 @@ def fit(stock: Stock, settings: Settings | None = None) -> Result:
 
     The result's ``steps`` table records which procedure set each input.
     """
-    return announced(calculate("vpa", fit, stock, settings or Settings()))
+    return announce(calculate("vpa", fit, stock, settings or Settings()))
 
 
 def validate(stock: Stock, settings: Settings | None = None) -> list[str]:

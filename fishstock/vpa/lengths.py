@@ -17,7 +17,7 @@ from fishstock.estimation.intervals import estimate_table
 from fishstock.vpa.results import POPE_F, POPE_M
 from fishstock.vpa.tabulation import Tabulation
 
-__all__ = ["jones", "length_cohort"]
+__all__ = ["Tabulation", "jones", "length_cohort"]
 
 
 def jones(

@@ -14,7 +14,7 @@ from fishstock.dynamics.population import Schedule
 from fishstock.errors import InputError, spans
 from fishstock.estimation.checks import Check
 from fishstock.estimation.intervals import estimate_table, series_table
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number
 from fishstock.vpa.backwards import Population
 from fishstock.vpa.catches import Catches
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,14 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from fishstock.data.frozen import Frozen
 from fishstock.data.stock import Stock
-from fishstock.estimation.checks import Check
-from fishstock.estimation.quantities import number
+from fishstock.estimation.checked import Checked, check_lines, notebook_html
+from fishstock.estimation.text import number
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Tabulation(Frozen):
+class Tabulation(Checked):
     """Catch curves, or a length cohort analysis.
 
     Attributes:
@@ -27,7 +25,6 @@ class Tabulation(Frozen):
         headline: The few columns that a summary shows.
         caption: What those are, and what they assume.
         estimates: Summary quantities by name, with ``value`` and ``se``.
-        notes: Every way in which data were left out or changed.
     """
 
     method: str
@@ -37,25 +34,16 @@ class Tabulation(Frozen):
     headline: pd.DataFrame
     caption: str
     estimates: pd.DataFrame
-    checks: tuple[Check, ...] = ()
-    notes: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
         return self.stock.name
 
-    @property
-    def converged(self) -> bool:
-        return all(check.passed for check in self.checks)
-
-    def __repr__(self) -> str:
-        return self.as_text()
-
     def as_text(self, *, checks: bool = True) -> str:
         table = self.headline.map(number).to_string()
-        return "\n".join([self.stock.name, textwrap.fill(self.caption, 96), "", table])
+        lines = [self.caption, *check_lines(self.checks if checks else ())]
+        return "\n".join([self.title, *(textwrap.fill(line, 96) for line in lines), "", table])
 
     def _repr_html_(self) -> str:
-        text = "<br>".join(map(html.escape, [self.caption, *self.notes]))
-        table = self.headline.map(number).to_html(border=0)
-        return f"<div><strong>{html.escape(self.stock.name)}</strong><p>{text}</p>{table}</div>"
+        lines = [self.caption, *check_lines(self.checks), *self.notes]
+        return notebook_html(self.title, lines, {"": self.headline.map(number)})

@@ -5,7 +5,7 @@ import pytest
 import fishstock
 from fishstock import InputError
 from fishstock.diagnostics.simulate import simulate
-from fishstock.diagnostics.simulate.simulation import performance
+from fishstock.diagnostics.simulate.performance import performance
 from fishstock.io.datasets import dataset_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

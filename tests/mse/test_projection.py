@@ -13,7 +13,7 @@ from fishstock.advice.simulation.operating import operating_model
 from fishstock.dynamics import BevertonHolt, equilibrium
 from tests.helpers import small_stock, small_truth
 
-CALM = {"runs": 1, "recruitment": {"sd": 0}}
+CALM = {"runs": 1, "recruitment": {"sigma_r": 0}}
 
 
 def paths(fit, runs=1, **settings):
@@ -58,7 +58,7 @@ def test_a_vpa_with_spawning_times_settles_at_its_equilibrium(first_age):
     truth = small_truth(small_stock(first_age))
     stock = replace(truth.stock, f_before_spawning=0.4, m_before_spawning=0.3)
     vpa = replace(truth, method="vpa", stock=stock)
-    recruitment = {"sd": 0, "geometric_mean": [2010, 2019]}
+    recruitment = {"sigma_r": 0, "geometric_mean": [2010, 2019]}
     found = paths(vpa, years=80, recruitment=recruitment, fleets={"trawl": {"f": 0.3}})
     mean = np.exp(np.log(truth.timeseries["recruits"].loc[2010:2019]).mean())
     ahead = conditions(vpa, stock_recruit=BevertonHolt(mean, 0.0))
@@ -72,8 +72,8 @@ def test_a_doubted_year_class_of_a_vpa_is_replaced_and_said_to_be(fitted):
     with pytest.warns(fishstock.DataWarning):
         result = projection.project(fit, projection.Settings(runs=50))
     assert any("recruits of 1984 are replaced" in note for note in result.notes)
-    kept = paths(fit, recruitment={"sd": 0, "first_year": 1985})["ssb"][3, 0]
-    assert abs(np.log(kept / paths(fit, recruitment={"sd": 0})["ssb"][3, 0])) > 0.2
+    kept = paths(fit, recruitment={"sigma_r": 0, "first_year": 1985})["ssb"][3, 0]
+    assert abs(np.log(kept / paths(fit, recruitment={"sigma_r": 0})["ssb"][3, 0])) > 0.2
 
 
 @pytest.mark.parametrize("equation", ["pope", "baranov"])
@@ -108,7 +108,7 @@ def test_a_catch_larger_than_the_stock_is_capped_and_reported(small):
 def test_recruitment_has_the_stated_mean_spread_and_autocorrelation(small):
     def residuals(corrected):
         flat = {"geometric_mean": [2010, 2019], "from_last_residual": False}
-        noise = {"sd": 0.5, "autocorrelation": 0.47, "bias_correction": corrected}
+        noise = {"sigma_r": 0.5, "autocorrelation": 0.47, "bias_correction": corrected}
         recruits = paths(small, 1000, years=40, recruitment={**flat, **noise})["recruits"]
         return np.log(recruits) - np.log(small.timeseries["recruits"].loc[2010:2019]).mean()
 

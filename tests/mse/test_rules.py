@@ -28,7 +28,7 @@ def advised(fit, rule, recent):
 
 
 STEP = rules.Step(index="cpue", minimum=10, maximum=50, threshold=2)
-LINE = rules.Linear(index="cpue", minimum=10, maximum=50, lower=1, upper=3)
+LINE = rules.PiecewiseLinear(index="cpue", minimum=10, maximum=50, lower=1, upper=3)
 
 
 @pytest.mark.parametrize(
@@ -130,7 +130,7 @@ def test_indices_have_the_fits_errors_and_gaps(small):
 
 
 def test_with_a_perfect_assessment_the_f_rules_hit_their_targets(small):
-    calm = {"recruitment": {"sd": 0}, "assessment": {"sd": 0}, "years": 100}
+    calm = {"recruitment": {"sigma_r": 0}, "assessment": {"sd": 0}, "years": 100}
     value, one = small.estimates["value"], Noise(1, 0, 1)
     at_msy = run(small, rules.ConstantF(msy_multiplier=1), one, **calm)
     assert at_msy["f"] == pytest.approx(value["f_msy"], rel=1e-5)

@@ -127,8 +127,12 @@ def test_ar1_is_the_exact_likelihood_across_gaps():
         variance = found.ranking["sum_of_squares"]["ricker"] / n
         return -multivariate_normal(cov=variance * rho**lags).logpdf(found.pairs["residual"])
 
-    assert found.ranking["aicc"]["ricker"] == pytest.approx(2 * cost(found.rho) + 8 * n / (n - 5))
-    assert cost(found.rho) < min(cost(found.rho - 0.01), cost(found.rho + 0.01))
+    assert found.ranking["aicc"]["ricker"] == pytest.approx(
+        2 * cost(found.autocorrelation) + 8 * n / (n - 5)
+    )
+    assert cost(found.autocorrelation) < min(
+        cost(found.autocorrelation - 0.01), cost(found.autocorrelation + 0.01)
+    )
     assert "1990-1991, 2005" in " ".join(found.notes)
     assert fit(table).check("autocorrelation").status == "warn"
     assert fit(pairs()).check("autocorrelation").status == "pass"

@@ -143,7 +143,7 @@ def test_the_printed_pilchard_curve(fitted):
         1074,
         403,
     ]
-    assert (found.sigma_r, found.rho) == (0.6, 0)
+    assert (found.sigma_r, found.autocorrelation) == (0.6, 0)
     assert "σ_R = 0.60" in found.remarks()[-1]
     risk = found.risk.set_index("catch")["risk"]
     largest = found.estimates["value"]["catch_at_risk"]
@@ -172,7 +172,7 @@ def test_without_noise_the_safe_catch_is_msy_and_noise_lowers_it():
     calm = largest(sigma_r=0, years=80, runs=20, level=0.5)
     assert calm["catch_at_risk"] == pytest.approx(calm["msy"], rel=0.02)
     noisy = largest(sigma_r=0.5)["catch_at_risk"]
-    assert largest(sigma_r=0.5, rho=0.7)["catch_at_risk"] < noisy < 0.95 * calm["msy"]
+    assert largest(sigma_r=0.5, autocorrelation=0.7)["catch_at_risk"] < noisy < 0.95 * calm["msy"]
     assert np.isnan(largest(sigma_r=3)["catch_at_risk"])
 
 

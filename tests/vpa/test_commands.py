@@ -69,7 +69,7 @@ def test_bootstrap(cli, folder, method):
 
 def test_catch_curves_and_lengths(cli, tmp_path):
     run = cli("catch-curve", "anchovy", "--ages", "1-3", "--json", "--out", tmp_path)
-    methods = {row["method"] for row in json.loads(run.stdout)["table"]}
+    methods = {row["estimator"] for row in json.loads(run.stdout)["table"]}
     assert methods == {"regression", "chapman-robson", "paloheimo"}
     assert (tmp_path / "figures" / "total_mortality.png").is_file()
     assert "Jones" in cli("cohort", "horse-mackerel-2014", "--lengths", "midwater").stdout

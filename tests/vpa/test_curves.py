@@ -11,9 +11,8 @@ import fishstock
 from benchmarks._cohorts import simulate
 from fishstock import InputError
 from fishstock.dynamics import von_bertalanffy
-from fishstock.vpa.catch_curves import chapman_robson, regression
+from fishstock.vpa.catch_curves import catch_curve, chapman_robson, regression
 from fishstock.vpa.lengths import jones, length_cohort
-from fishstock.vpa.stock_curves import catch_curve
 
 
 def test_regression_leaves_out_zeros_and_keeps_the_ages():
@@ -49,7 +48,7 @@ def test_curves_by_cohort_see_through_recruitment_and_skip_gaps():
     assert list(found.table["year_class"]) == list(range(1958, 1965))
     np.testing.assert_allclose(found.table["z"], 0.7)
     assert "1965" in found.notes[0]
-    assert catch_curve(stock, method="regression", ages=(2, 6)).table["z"].std() > 0.1
+    assert catch_curve(stock, estimator="regression", ages=(2, 6)).table["z"].std() > 0.1
 
 
 def test_ages_that_are_not_fully_recruited_are_flagged():

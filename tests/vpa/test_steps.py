@@ -156,7 +156,7 @@ def test_catch_curves_start_a_steady_stock_at_its_f(method, tolerance):
     stock = replace(
         STOCK, catch_numbers=catch, natural_mortality=0.2, fleets=effort, age_indices={}
     )
-    step = {"procedure": "catch-curve", "method": method, "ages": (1, 7), "sample_size": 5000}
+    step = {"procedure": "catch-curve", "estimator": method, "ages": (1, 7), "sample_size": 5000}
     result = run(step, stock=stock)
     assert result.estimates["value"]["terminal_f"] == pytest.approx(0.7, rel=tolerance)
     assert result.check("terminal_f").status == "warn"
@@ -180,7 +180,7 @@ def test_a_given_input_is_never_changed():
         ({"steps": ["histroy"]}, r"steps\.0\.procedure: .*did you mean 'history'"),
         ({"steps": [{"procedure": "history", "years": [1900, 1965]}]}, r"vpa\.steps\.0\.years"),
         ({"steps": [{"procedure": "tune-effort", "index": "seine"}]}, "unknown series 'seine'"),
-        ({"steps": [{"procedure": "catch-curve", "method": "chapman-robson"}]}, "needs counts"),
+        ({"steps": [{"procedure": "catch-curve", "estimator": "chapman-robson"}]}, "needs counts"),
         ({"terminal_f": [0.1, 0.2]}, "has 2 values, but the true ages 1-7 need 7"),
         ({"terminal_f": -1}, "must be a number above 0"),
         (

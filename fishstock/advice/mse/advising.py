@@ -17,10 +17,11 @@ from fishstock.advice.simulation.operating import OperatingModel
 from fishstock.advice.simulation.records import Records
 from fishstock.advice.simulation.stepping import Forecast, State
 from fishstock.errors import InputError, spans, within
-from fishstock.estimation.analysis import Analysis, announce
+from fishstock.estimation.analysis import Analysis
+from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import Check
-from fishstock.estimation.quantities import number
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 
 _FURTHEST = 10
 
@@ -55,6 +56,7 @@ class Advice(Analysis):
             tables[f"{fleet}: the {rule.kind} rule"] = text.rename_axis(None).to_frame("Value")
         return tables
 
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table by name, with plain columns and no index."""
         return {"steps": self.steps}

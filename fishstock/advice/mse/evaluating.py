@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -18,9 +18,11 @@ from fishstock.advice.simulation import tables
 from fishstock.advice.simulation.noise import Noise
 from fishstock.advice.simulation.running import Workers, run_cases
 from fishstock.errors import InputError, within
-from fishstock.estimation.analysis import announce
+from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import Check
+from fishstock.estimation.replicates import Progress
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import percent
 
 # With fewer runs than this below the percentile of the risk, it is little more than a guess.
 _FEWEST_IN_TAIL = 10
@@ -35,8 +37,8 @@ def evaluate(
     trials: Mapping[str, Result] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
-    checkpoint: Path | None = None,
-    progress: Callable[[str, float], None] | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Progress | None = None,
 ) -> Evaluation:
     """Evaluate rules in a closed loop over a reference set, on common random numbers.
 
@@ -133,7 +135,7 @@ def _checks(settings: Settings, overall: Mapping[str, pd.DataFrame]) -> list[Che
         message = f"{settings.runs} runs say little about the risk, or about its precision."
         checks.append(Check("runs", "warn", message, f"Use at least {enough:,}."))
     shares = {rule: table["value"]["fallback"] for rule, table in overall.items()}
-    if listed := [f"{rule} {tables.percent(share)}" for rule, share in shares.items() if share]:
+    if listed := [f"{rule} {percent(share)}" for rule, share in shares.items() if share]:
         message = (
             "Some decisions fell back on a default, for want of data or of a converged fit: "
             f"{', '.join(listed)}."

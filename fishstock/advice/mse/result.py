@@ -11,9 +11,8 @@ import pandas as pd
 from fishstock.advice.mse.settings import Settings
 from fishstock.advice.rules.rule import Rule
 from fishstock.advice.simulation.outlook import Outlook
-from fishstock.advice.simulation.tables import percent
 from fishstock.estimation.intervals import LEVEL
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number, percent
 
 # Rounding leaves a constant catch with a trace of variation.
 _TRACE = 1e-9
@@ -61,9 +60,10 @@ class Evaluation(Outlook):
             "fallback": "Fell back",
         }[statistic]
 
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         own = {name: getattr(self, name) for name in ("statistics", "by_model", "tuning", "trials")}
-        return {name: t.reset_index() for name, t in own.items() if len(t)} | super().tables()
+        return {name: t.reset_index() for name, t in own.items() if len(t)} | super().tables
 
     def headline(self) -> dict[str, Any]:
         return {

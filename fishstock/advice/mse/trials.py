@@ -12,9 +12,9 @@ from fishstock.advice.rules.rule import Rule
 from fishstock.advice.simulation.noise import Noise
 from fishstock.advice.simulation.running import Workers, check_alike, operating_models, run_cases
 from fishstock.advice.simulation.settings import Model
-from fishstock.advice.simulation.tables import percent
 from fishstock.estimation.checks import Check
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import percent
 
 
 def run_trials(

@@ -15,8 +15,8 @@ from fishstock.advice.rules.rule import Rule
 from fishstock.advice.simulation.loop import simulate
 from fishstock.advice.simulation.noise import Noise
 from fishstock.advice.simulation.running import Workers, identity, run_cases
-from fishstock.advice.simulation.tables import percent
 from fishstock.estimation.checks import Check
+from fishstock.estimation.text import percent
 
 # For each tuned parameter: points of the coarse search, and the most steps from each start.
 _COARSE_POINTS = 16

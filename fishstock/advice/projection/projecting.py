@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +20,8 @@ from fishstock.advice.simulation.operating import OperatingModel
 from fishstock.advice.simulation.running import Workers, operating_models, run_cases
 from fishstock.advice.simulation.settings import FleetPlan
 from fishstock.errors import InputError
-from fishstock.estimation.analysis import announce
+from fishstock.estimation.checked import announce
+from fishstock.estimation.replicates import Progress
 from fishstock.estimation.result import Result
 
 _MOST_SCENARIOS = 1000
@@ -39,8 +40,8 @@ def project(
     *,
     jobs: int = 1,
     scheduler: str | None = None,
-    checkpoint: Path | None = None,
-    progress: Callable[[str, float], None] | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Progress | None = None,
 ) -> Projection:
     """Project one age-structured fit, or several by name, on common random numbers.
 

@@ -10,8 +10,7 @@ import pandas as pd
 
 from fishstock.advice.projection.settings import Settings
 from fishstock.advice.simulation.outlook import Outlook
-from fishstock.advice.simulation.tables import percent
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number, percent
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -29,9 +28,10 @@ class Projection(Outlook):
     statistics: pd.DataFrame
     options: pd.DataFrame
 
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         own = {"statistics": self.statistics.reset_index(), "catch_options": self.options}
-        return own | super().tables()
+        return own | super().tables
 
     def headline(self) -> dict[str, Any]:
         return {

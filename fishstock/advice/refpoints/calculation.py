@@ -20,8 +20,9 @@ from fishstock.advice.refpoints.settings import Settings
 from fishstock.dynamics.recruitment import StockRecruit
 from fishstock.dynamics.surplus import marginal_yield_point
 from fishstock.errors import InputError, spans
-from fishstock.estimation.analysis import announce, assessment_check, percentile_table
+from fishstock.estimation.analysis import assessment_check, percentile_table
 from fishstock.estimation.carried import Replicates, carried
+from fishstock.estimation.checked import announce
 from fishstock.estimation.result import Result
 from fishstock.estimation.summary import final_year
 
@@ -164,7 +165,11 @@ def _by_age(
         "points": table.rename_axis("point"),
         "curve": pd.DataFrame({name: column[0] for name, column in curve.items()}),
         "risk": pd.DataFrame() if risk is None else risk.table,
-        **({} if risk is None else {"sigma_r": risk.sigma_r, "rho": risk.rho}),
+        **(
+            {}
+            if risk is None
+            else {"sigma_r": risk.sigma_r, "autocorrelation": risk.autocorrelation}
+        ),
         "replicates": drawn,
         "recruit": basis.fit,
         "checks": wording.checks(basis, values, drawn, risk, settings),
@@ -206,14 +211,22 @@ def _risk(
     basis: Basis, source: Result | pd.DataFrame, settings: Settings, values: dict[str, float]
 ) -> RiskCurve | None:
     found, risk = basis.equilibria, settings.risk
-    sigma_r, rho = (basis.fit.sigma_r, basis.fit.rho) if basis.fit else (None, 0.0)
+    sigma_r, autocorrelation = (
+        (basis.fit.sigma_r, basis.fit.autocorrelation) if basis.fit else (None, 0.0)
+    )
     if basis.origin == "own" and isinstance(source, Result):
         fixed = source.settings.to_table()["recruitment"]["sigma_r"]
         sigma_r = source.parameters["value"].get("sigma_r", fixed)
     sigma_r = sigma_r if risk.sigma_r is None else risk.sigma_r
     if not risk.runs or sigma_r is None or np.isnan(values["k"]):
         return None
-    futures = Futures(found, risk, sigma_r, rho if risk.rho is None else risk.rho, settings.seed)
+    futures = Futures(
+        found,
+        risk,
+        sigma_r,
+        autocorrelation if risk.autocorrelation is None else risk.autocorrelation,
+        settings.seed,
+    )
     largest = np.fmax(values["msy"], found.whole(found.grid).catch.max())
     return risk_curve(futures, float(largest))
 

@@ -9,8 +9,9 @@ import pandas as pd
 
 from fishstock.advice.refpoints.settings import Settings
 from fishstock.estimation.analysis import Analysis
-from fishstock.estimation.quantities import number, worded
+from fishstock.estimation.quantities import worded
 from fishstock.estimation.summary import readable
+from fishstock.estimation.text import number
 from fishstock.recruitment import RecruitFit
 
 NOT_DEFINED = "not defined"
@@ -51,7 +52,7 @@ class ReferencePoints(Analysis):
         curve: The same columns from no fishing upwards.
         risk: The ``risk`` of each constant ``catch``, its Monte Carlo ``se``, and the share of
             runs in which the harvest limit left a ``shortfall``.
-        sigma_r: The SD of log recruitment in those runs, and ``rho`` its autocorrelation.
+        sigma_r: The SD of log recruitment in those runs, which also has an ``autocorrelation``.
         replicates: The estimates in each replicate of the bootstrap.
         recruit: The stock-recruit fit, if one was made.
     """
@@ -67,7 +68,7 @@ class ReferencePoints(Analysis):
     curve: pd.DataFrame
     risk: pd.DataFrame = field(default_factory=pd.DataFrame)
     sigma_r: float | None = None
-    rho: float | None = None
+    autocorrelation: float | None = None
     replicates: pd.DataFrame = field(default_factory=pd.DataFrame)
     recruit: RecruitFit | None = None
 
@@ -119,6 +120,6 @@ class ReferencePoints(Analysis):
                 f"Risk is the share of {risk.runs:,} runs in which spawning biomass, starting at "
                 f"{risk.start:g} K, falls below {risk.threshold:g} K within {risk.years} years. "
                 f"Only recruitment varies, with σ_R = {self.sigma_r:.2f} and an autocorrelation of "
-                f"{self.rho:.2f}: the curve and the biology are taken as known."
+                f"{self.autocorrelation:.2f}: the curve and the biology are taken as known."
             )
         return remarks

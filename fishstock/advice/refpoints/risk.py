@@ -25,17 +25,17 @@ class RiskCurve(NamedTuple):
     table: pd.DataFrame
     largest: float
     sigma_r: float
-    rho: float
+    autocorrelation: float
 
 
 class Futures:
     """One set of random recruitments, shared by every catch so that risk rises smoothly."""
 
     def __init__(
-        self, found: Equilibria, risk: Risk, sigma_r: float, rho: float, seed: int
+        self, found: Equilibria, risk: Risk, sigma_r: float, autocorrelation: float, seed: int
     ) -> None:
         self.risk, self.schedule = risk, found.conditions.schedule
-        self.sigma_r, self.rho = float(sigma_r), float(rho)
+        self.sigma_r, self.autocorrelation = float(sigma_r), float(autocorrelation)
         dynamics = found.conditions.dynamics
         limit = min(risk.harvest_limit, dynamics.harvest_limit)
         self.dynamics = replace(dynamics, harvest_limit=limit)
@@ -52,7 +52,10 @@ class Futures:
 
         residuals = np.random.default_rng(seed).normal(0, sigma_r, (risk.years, risk.runs))
         for year in range(1, risk.years):
-            residuals[year] = rho * residuals[year - 1] + np.sqrt(1 - rho**2) * residuals[year]
+            residuals[year] = (
+                autocorrelation * residuals[year - 1]
+                + np.sqrt(1 - autocorrelation**2) * residuals[year]
+            )
         self.luck = np.asarray(recruitment_multiplier(residuals, sigma_r, bias_correction=True))
 
     def outcome(self, catch: float) -> tuple[float, float]:
@@ -101,4 +104,4 @@ def risk_curve(futures: Futures, msy: float) -> RiskCurve:
         [(c, *found[c]) for c in sorted(found)], columns=["catch", "risk", "shortfall"]
     )
     table.insert(2, "se", np.sqrt(table["risk"] * (1 - table["risk"]) / futures.risk.runs))
-    return RiskCurve(table, float(largest), futures.sigma_r, futures.rho)
+    return RiskCurve(table, float(largest), futures.sigma_r, futures.autocorrelation)

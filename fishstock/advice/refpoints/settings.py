@@ -55,7 +55,7 @@ class Risk(Schema):
         threshold: As a share of K.
         level: The risk for which the largest catch is sought.
         sigma_r: The SD of log recruitment. By default that of the curve's fit.
-        rho: Its autocorrelation. By default that of the curve's fit.
+        autocorrelation: Of log recruitment. By default that of the curve's fit.
         harvest_limit: The largest share of any age that a year's catch may remove.
         catches: Further catches whose risk is wanted.
     """
@@ -66,7 +66,7 @@ class Risk(Schema):
     threshold: Share = 0.2
     level: Share = 0.1
     sigma_r: NonNegativeFloat | None = None
-    rho: float | None = Field(default=None, gt=-1, lt=1)
+    autocorrelation: float | None = Field(default=None, gt=-1, lt=1)
     harvest_limit: Share = 0.95
     catches: tuple[NonNegativeFloat, ...] = ()
 

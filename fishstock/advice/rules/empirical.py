@@ -101,7 +101,7 @@ class Step(_SurveyRule):
         return self._limit(known, self.threshold, self.threshold)
 
 
-class Linear(_SurveyRule):
+class PiecewiseLinear(_SurveyRule):
     """From the ``minimum`` at a mean index of ``lower`` to the ``maximum`` at ``upper``."""
 
     ORDERED = (("minimum", "maximum"), ("lower", "upper"))

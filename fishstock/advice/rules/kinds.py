@@ -8,7 +8,13 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, SerializeAsAny
 
 from fishstock.advice.rules.assessed import ConstantF, HockeyStick, ProductionRule
-from fishstock.advice.rules.empirical import ConstantCatch, IndexRamp, Linear, MultiYear, Step
+from fishstock.advice.rules.empirical import (
+    ConstantCatch,
+    IndexRamp,
+    MultiYear,
+    PiecewiseLinear,
+    Step,
+)
 from fishstock.advice.rules.rule import Rule
 from fishstock.errors import InputError, unknown
 
@@ -16,7 +22,7 @@ KINDS: dict[str, type[Rule]] = {
     "constant-catch": ConstantCatch,
     "multi-year": MultiYear,
     "step": Step,
-    "piecewise-linear": Linear,
+    "piecewise-linear": PiecewiseLinear,
     "index-ramp": IndexRamp,
     "constant-f": ConstantF,
     "hockey-stick": HockeyStick,

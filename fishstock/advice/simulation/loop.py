@@ -98,10 +98,10 @@ class _Loop:
         if young > 1:
             shocks = np.vstack([self.noise.normal("earlier recruitment", young - 1)[::-1], shocks])
         residuals = autoregression(
-            luck.sd * shocks, luck.autocorrelation, luck.carried, luck.last_residual
+            luck.sigma_r * shocks, luck.autocorrelation, luck.carried, luck.last_residual
         )
         factors = luck.multiplier * recruitment_multiplier(
-            residuals, luck.sd, bias_correction=luck.bias_correction
+            residuals, luck.sigma_r, bias_correction=luck.bias_correction
         )
         assert isinstance(factors, np.ndarray)
         if young == 0:

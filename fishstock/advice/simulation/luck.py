@@ -20,7 +20,7 @@ class Luck:
         last_residual: That residual.
     """
 
-    sd: float
+    sigma_r: float
     autocorrelation: float
     bias_correction: bool
     multiplier: float
@@ -44,11 +44,11 @@ def luck_of(result: Result, future: Future, recruits: Recruits) -> Luck:
             (future.TABLE, "recruitment", "first_year"),
         )
     rho = recruits.autocorrelation if asked.autocorrelation is None else asked.autocorrelation
-    sd = recruits.sd if asked.sd is None else asked.sd
-    carry = asked.from_last_residual and len(residuals) and sd > 0
+    sigma_r = recruits.sigma_r if asked.sigma_r is None else asked.sigma_r
+    carry = asked.from_last_residual and len(residuals) and sigma_r > 0
     corrected = recruits.bias_correction if asked.bias_correction is None else asked.bias_correction
     return Luck(
-        sd=sd,
+        sigma_r=sigma_r,
         autocorrelation=rho,
         bias_correction=corrected,
         multiplier=asked.multiplier,

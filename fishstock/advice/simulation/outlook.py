@@ -54,6 +54,7 @@ class Outlook(Analysis):
             + (f"{draws:,} draws of the parameters" if draws else exact)
         )
 
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table by name, with plain columns and no index."""
         tables = {name: getattr(self, name) for name in ("quantiles", "worms", "history")}

@@ -58,7 +58,7 @@ class Recruits:
 
     curve: StockRecruit | None
     residuals: pd.Series[float]
-    sd: float
+    sigma_r: float
     bias_correction: bool
     fit: recruitment.RecruitFit | None = None
     replaced: int = 0
@@ -89,7 +89,7 @@ def recruits_of(result: Result, future: Future) -> Recruits:
         return Recruits(
             curve=BevertonHolt(float(np.exp(logs.mean())), TINY),
             residuals=logs - logs.mean(),
-            sd=float(logs.std()),
+            sigma_r=float(logs.std()),
             bias_correction=False,
             replaced=replaced,
             notes=notes,
@@ -99,7 +99,7 @@ def recruits_of(result: Result, future: Future) -> Recruits:
         return Recruits(
             curve=None,
             residuals=result.tables["stock_recruit"].set_index("year")["residual"].dropna(),
-            sd=result.parameters["value"].get("sigma_r", own["sigma_r"]),
+            sigma_r=result.parameters["value"].get("sigma_r", own["sigma_r"]),
             bias_correction=own["bias_correction"],
         )
     resamples = max(future.parameter_draws, 20) if future.parameter_draws else 0
@@ -113,7 +113,7 @@ def recruits_of(result: Result, future: Future) -> Recruits:
     return Recruits(
         curve=fit.curve if mean else fit.median_curve,
         residuals=residuals.set_axis(residuals.index + fit.recruit_age),
-        sd=fit.sigma_r,
+        sigma_r=fit.sigma_r,
         bias_correction=mean,
         fit=fit,
         replaced=replaced,

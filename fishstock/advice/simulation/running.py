@@ -17,7 +17,7 @@ from fishstock.advice.simulation.operating import OperatingModel, operating_mode
 from fishstock.advice.simulation.settings import BASE, Future, Model
 from fishstock.errors import InputError
 from fishstock.estimation.checkpoints import Checkpoint, fingerprint
-from fishstock.estimation.replicates import run_replicates
+from fishstock.estimation.replicates import Progress, counter, run_replicates
 from fishstock.estimation.result import Result
 
 # Cases are run in batches of about this many stored numbers, which is 200 MB.
@@ -34,8 +34,8 @@ class Workers:
 
     jobs: int = 1
     scheduler: str | None = None
-    checkpoint: Path | None = None
-    progress: Callable[[str, float], None] | None = None
+    checkpoint: str | Path | None = None
+    progress: Progress | None = None
 
     def map(
         self,
@@ -48,7 +48,7 @@ class Workers:
         """Every task's value. ``key`` gives all that decides them. Any error is raised."""
         saved = None
         if self.checkpoint is not None:
-            saved = Checkpoint(self.checkpoint, fingerprint(key(), tasks))
+            saved = Checkpoint(Path(self.checkpoint), fingerprint(key(), tasks))
         outcomes = run_replicates(
             work, tasks, jobs=self.jobs, scheduler=self.scheduler, checkpoint=saved, on_done=report
         )
@@ -60,9 +60,7 @@ class Workers:
 
     def counter(self, description: str, total: int) -> Callable[[], None]:
         """A function to call each time that one of ``total`` tasks is done."""
-        done = iter(range(1, total + 1))
-        show = self.progress
-        return lambda: show(description, next(done) / total) if show else None
+        return counter(self.progress, description, total)
 
 
 def operating_models(

@@ -108,9 +108,9 @@ class Recruitment(Schema):
     """Future recruitment: the curve × exp(ζ), with ζ a first-order autoregression.
 
     Attributes:
-        sd: The marginal SD of ζ. By default the fit's σ_R.
+        sigma_r: The marginal SD of ζ. By default the fit's.
         autocorrelation: By default that of the fit's residuals.
-        bias_correction: Subtract sd²/2. By default, as the curve was fitted.
+        bias_correction: Subtract σ_R²/2. By default, as the curve was fitted.
         first_year: Of random recruits. By default, the first whose residual was not estimated.
         from_last_residual: Carry on from the last estimated residual, and not from a random one.
         multiplier: Scales all random recruitment, as a change of regime would.
@@ -119,7 +119,7 @@ class Recruitment(Schema):
         geometric_mean: In place of a curve, the geometric mean of these years' recruits.
     """
 
-    sd: LogSd | None = None
+    sigma_r: LogSd | None = None
     autocorrelation: Correlation | None = None
     bias_correction: bool | None = None
     first_year: int | None = None

@@ -10,6 +10,7 @@ import pandas as pd
 from fishstock.advice.simulation.loop import Paths
 from fishstock.advice.simulation.operating import OperatingModel
 from fishstock.estimation.checks import Check
+from fishstock.estimation.text import percent
 
 PERCENTILES = {"p05": 5, "p25": 25, "median": 50, "p75": 75, "p95": 95}
 WORMS = 8
@@ -63,7 +64,7 @@ def assumptions(models: Mapping[str, OperatingModel]) -> pd.DataFrame:
         luck = model.luck
         rows[name] = {
             "k": model.estimate.k,
-            "recruitment_sd": luck.sd,
+            "sigma_r": luck.sigma_r,
             "autocorrelation": luck.autocorrelation,
             "bias_correction": luck.bias_correction,
             "first_random_year": luck.first_year,
@@ -89,10 +90,3 @@ def shortfall_check(chances: Mapping[str, float]) -> Check:
         f"{percent(chances[worst])} of the runs.",
         "The catches reported are those taken; the tables give the shortfall.",
     )
-
-
-def percent(share: float) -> str:
-    """A share for reading. One that is above zero never reads as zero."""
-    if np.isnan(share):
-        return "-"
-    return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}"

@@ -48,14 +48,14 @@ def command(
     """Estimate total mortality from the decline of catch with age."""
     from fishstock.cli.sources import noted
     from fishstock.errors import InputError
-    from fishstock.vpa.stock_curves import catch_curve
+    from fishstock.vpa.catch_curves import catch_curve
 
     project = changes.open(source, data.flags())
     with project.locating():
         try:
             found = catch_curve(
                 project.stock,
-                method=estimator,  # type: ignore[arg-type]
+                estimator=estimator,  # type: ignore[arg-type]
                 ages=options.span(ages, "--ages"),
                 by=by,  # type: ignore[arg-type]
                 weighted=weighted,
@@ -65,6 +65,6 @@ def command(
         except InputError as error:
             if len(error.key) != 1:
                 raise
-            flag = f"--{error.key[0]}".replace("_", "-").replace("method", "estimator")
+            flag = f"--{error.key[0]}".replace("_", "-")
             raise InputError(error.cause, origin=flag) from None
     output.deliver(noted(found, project.notes), details={"label": project.label})

@@ -54,7 +54,7 @@ def command(
 ) -> None:
     """Test methods on samples of a known truth, for bias, CV and coverage."""
     from fishstock.cli.sources import noted
-    from fishstock.cli.terminal import progress
+    from fishstock.cli.terminal import stages
     from fishstock.diagnostics.simulate.running import resolved, simulate
     from fishstock.errors import InputError
 
@@ -77,13 +77,12 @@ def command(
         if settings.truth != "fishery":
             raise InputError("only applies to a described fishery", origin="--survey")
         settings = settings.changed({"fishery": {"survey": True}})
-    fits = settings.replicates * len(settings.methods)
-    with project.locating(), progress("Fitting samples", fits) as advance:
+    with project.locating(), stages() as progress:
         simulation = simulate(
             project.stock,
             settings,
             method_settings={name: project.settings(name) for name in project.methods},
-            on_done=advance,
+            progress=progress,
             **vars(workers),
         )
     output.deliver(noted(simulation, project.notes))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,7 +22,13 @@ from fishstock.errors import InputError
 from fishstock.estimation.checkpoints import Checkpoint, fingerprint
 from fishstock.estimation.optimiser import one_thread
 from fishstock.estimation.refitting import Refit, RefitError, Replicate
-from fishstock.estimation.replicates import Outcome, replicate_rng, run_replicates
+from fishstock.estimation.replicates import (
+    Outcome,
+    Progress,
+    counter,
+    replicate_rng,
+    run_replicates,
+)
 from fishstock.estimation.result import Result
 from fishstock.methods import method
 
@@ -38,7 +44,7 @@ def bootstrap(
     jobs: int = 1,
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
-    on_done: Callable[[], None] = lambda: None,
+    progress: Progress | None = None,
 ) -> Result:
     """Refit a result to data resampled about its fit.
 
@@ -57,7 +63,7 @@ def bootstrap(
         jobs: The number of processes.
         scheduler: The address of a Dask scheduler, to use in place of processes.
         checkpoint: A folder that keeps finished refits, so that an interrupted run resumes.
-        on_done: Called after each refit.
+        progress: Called with a description of the work and the share of it that is done.
     """
     require_one_of(scheme, get_args(Scheme), "scheme")
     if replicates < 2:
@@ -81,7 +87,7 @@ def bootstrap(
             jobs=jobs,
             scheduler=scheduler,
             checkpoint=Checkpoint(Path(checkpoint), key) if checkpoint else None,
-            on_done=on_done,
+            on_done=counter(progress, "Bootstrap", replicates),
         )
     return _with_bootstrap(result, outcomes, scheme, seed)
 

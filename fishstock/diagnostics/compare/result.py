@@ -11,8 +11,8 @@ import pandas as pd
 from fishstock.diagnostics.compare.measures import ESTIMATES
 from fishstock.diagnostics.compare.settings import Settings
 from fishstock.estimation.analysis import Analysis
-from fishstock.estimation.quantities import number
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 
 # Indented by spaces that a browser keeps.
 _INTERVAL = "\N{NO-BREAK SPACE}" * 3 + "95% interval"

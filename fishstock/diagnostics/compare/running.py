@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -18,9 +18,9 @@ from fishstock.diagnostics.compare.result import Comparison
 from fishstock.diagnostics.compare.settings import Settings
 from fishstock.diagnostics.compare.wording import findings
 from fishstock.errors import InputError, spans
-from fishstock.estimation.analysis import announce
+from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import Check, Status
-from fishstock.estimation.replicates import run_replicates
+from fishstock.estimation.replicates import Progress, counter, run_replicates
 from fishstock.estimation.result import Result
 from fishstock.methods import METHODS, method
 
@@ -33,7 +33,7 @@ def run(
     recruit: recruitment.Settings | None = None,
     points: refpoints.Settings | None = None,
     jobs: int = 1,
-    on_done: Callable[[], None] = lambda: None,
+    progress: Progress | None = None,
 ) -> Comparison:
     """Fit every method that the stock's data allow, and compare the fits.
 
@@ -44,14 +44,16 @@ def run(
         recruit: How to fit the stock-recruit curve of each method that has none of its own.
         points: The years that reference points average over.
         jobs: Processes to spread the methods over.
-        on_done: Called as each method finishes.
+        progress: Called with a description of the work and the share of it that is done.
 
     Raises:
         InputError: If no method can be run. Otherwise ``left_out`` says why any was not.
     """
     settings = settings or Settings()
     tasks = [(name, (method_settings or {}).get(name)) for name in dict.fromkeys(settings.methods)]
-    outcomes = run_replicates(partial(_fit, stock), tasks, jobs=jobs, on_done=on_done)
+    outcomes = run_replicates(
+        partial(_fit, stock), tasks, jobs=jobs, on_done=counter(progress, "Fitting", len(tasks))
+    )
     pairs = [(name, outcome) for (name, _), outcome in zip(tasks, outcomes, strict=True)]
     results = {name: outcome.value for name, outcome in pairs if outcome.value is not None}
     errors = {name: outcome.error for name, outcome in pairs if outcome.error is not None}

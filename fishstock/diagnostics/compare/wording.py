@@ -9,8 +9,8 @@ import pandas as pd
 
 from fishstock.diagnostics.compare.settings import Settings
 from fishstock.errors import spans
-from fishstock.estimation.quantities import number
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 from fishstock.recruitment.pairs import doubted_year
 
 _SUBJECTS = {"ssb": "Spawning biomass", "f": "Fishing mortality", "recruits": "Recruitment"}
@@ -50,7 +50,9 @@ def findings(
         if table.shape[1] > 1 and len(table):
             text = _spread(subject, table, settings.agreement)
             if doubted:
-                text += f" This leaves out {year}, which the checks of {listed(doubters)} distrust."
+                text += (
+                    f" This leaves out {year}, which the checks of {_joined(doubters)} distrust."
+                )
             yield text + (_camps(table, settings.agreement) if name == "ssb" else "")
     pooled = [name for name, result in usable.items() if result.method == "production"]
     trends = having("ssb").join(having("midyear_biomass").filter(pooled), how="outer").dropna()
@@ -79,7 +81,7 @@ def findings(
         )
 
 
-def listed(names: Iterable[object]) -> str:
+def _joined(names: Iterable[object]) -> str:
     *first, last = map(str, names)
     return f"{', '.join(first)} and {last}" if first else last
 
@@ -116,7 +118,7 @@ def _camps(table: pd.DataFrame, agreement: float) -> str:
             groups.append([str(name)])
         else:
             group.append(str(name))
-    together = [listed(group) for group in groups if len(group) > 1]
+    together = [_joined(group) for group in groups if len(group) > 1]
     if len(groups) == 1 or not together:
         return ""
     return f" These stay together in nine years out of ten: {'; '.join(together)}."
@@ -139,7 +141,7 @@ def _status(subject: str, table: pd.DataFrame) -> str:
         "is below its level at MSY": ratios.index[ratios <= 1],
     }
     ends = f"{number(ratios.min(), 2)} to {number(ratios.max(), 2)}"
-    doubt = f" That level is within the interval of {listed(unsure)}." if len(unsure) else ""
+    doubt = f" That level is within the interval of {_joined(unsure)}." if len(unsure) else ""
     return f"{_sides(subject, sides)} The ratios run from {ends}.{doubt}"
 
 
@@ -151,6 +153,6 @@ def _sides(subject: str, sides: Mapping[str, pd.Index[str]]) -> str:
         return f"{subject} {words} according to {every} methods."
     return (
         f"{subject} "
-        + ", but ".join(f"{w} according to {listed(n)}" for w, n in taken.items())
+        + ", but ".join(f"{w} according to {_joined(n)}" for w, n in taken.items())
         + "."
     )

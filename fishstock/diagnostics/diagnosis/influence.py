@@ -19,8 +19,9 @@ from fishstock.diagnostics.diagnosis.refits import (
 )
 from fishstock.diagnostics.diagnosis.settings import Settings
 from fishstock.diagnostics.diagnosis.verdicts import Diagnostic, Verdict, diagnostic, skipped
-from fishstock.estimation.quantities import label, number
+from fishstock.estimation.quantities import label
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 
 NAME = "leave_one_out"
 # What the full fit is called in the table of series.

@@ -23,8 +23,8 @@ from fishstock.diagnostics.diagnosis.verdicts import (
 from fishstock.errors import InputError, unknown
 from fishstock.estimation.analysis import assessment_check
 from fishstock.estimation.intervals import LEVEL
-from fishstock.estimation.quantities import number
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 
 NAME = "profile"
 # Terms that hold the model in shape, and so cannot be in conflict with it.

@@ -20,7 +20,7 @@ from fishstock.diagnostics.diagnosis.starts import jitter_on
 from fishstock.diagnostics.diagnosis.surface import surface_of
 from fishstock.diagnostics.diagnosis.verdicts import Diagnostic, Judged
 from fishstock.errors import unknown
-from fishstock.estimation.replicates import run_replicates
+from fishstock.estimation.replicates import Progress, counter, run_replicates
 from fishstock.estimation.result import Result
 
 # Those in a group share refits or a traced model. The longest is last, because the calling process
@@ -54,7 +54,7 @@ class Diagnosis(Judged):
         return "\n\n".join([head, *map(str, self.verdicts)])
 
 
-def groups(settings: Settings) -> list[list[str]]:
+def _groups(settings: Settings) -> list[list[str]]:
     """The diagnostics that the settings ask for, as the pieces of work that they make."""
     wanted = set(settings.only or get_args(Name)) - set(settings.skip)
     return [names for group in _GROUPS if (names := [name for name in group if name in wanted])]
@@ -65,7 +65,7 @@ def diagnose(
     settings: Settings | None = None,
     *,
     jobs: int = 1,
-    on_done: Callable[[], None] = lambda: None,
+    progress: Progress | None = None,
 ) -> Diagnosis:
     """Run every diagnostic that applies to a fit of any method.
 
@@ -73,13 +73,15 @@ def diagnose(
         fit: The fit to judge.
         settings: Which to run, and how.
         jobs: The number of processes to share them among. It does not change the outcome.
-        on_done: Called after each piece of work, of which there are up to five.
+        progress: Called with a description of the work and the share of it that is done.
     """
     settings = settings or Settings()
     check_names(fit, settings)
     found: dict[str, Diagnostic] = {}
-    work = partial(_run, fit, settings)
-    for outcome in run_replicates(work, groups(settings), jobs=jobs, on_done=on_done):
+    work, tasks = partial(_run, fit, settings), _groups(settings)
+    for outcome in run_replicates(
+        work, tasks, jobs=jobs, on_done=counter(progress, "Diagnostics", len(tasks))
+    ):
         if outcome.error is not None:
             raise outcome.error
         found |= outcome.value or {}

@@ -21,9 +21,10 @@ from fishstock.diagnostics.diagnosis.verdicts import (
     skipped,
 )
 from fishstock.estimation.analysis import assessment_check
-from fishstock.estimation.quantities import label, number
+from fishstock.estimation.quantities import label
 from fishstock.estimation.replicates import replicate_rng
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 
 NAME = "jitter"
 # Two fits with one objective and biomasses further apart than this lie on a ridge.

@@ -14,13 +14,14 @@ from fishstock._arrays import Array
 from fishstock.diagnostics.posterior.checks import bounds_check, chain_checks
 from fishstock.diagnostics.posterior.settings import Settings
 from fishstock.errors import InputError
+from fishstock.estimation.checked import ConvergenceWarning, check_lines
 from fishstock.estimation.draws import CHECKS, PREFIX
 from fishstock.estimation.fit_tables import long_table
 from fishstock.estimation.intervals import LEVEL
 from fishstock.estimation.nuts import extra, run_chains
 from fishstock.estimation.posterior import Posterior
 from fishstock.estimation.problem import group
-from fishstock.estimation.result import ConvergenceWarning, Result
+from fishstock.estimation.result import Result
 from fishstock.methods import METHODS
 
 FORMAT = 1
@@ -58,9 +59,8 @@ def sample_posterior(result: Result, settings: Settings | None = None) -> Result
         *chain_checks(summary, chains.statistics["diverging"], chains.statistics["at_limit"]),
         bounds_check(posterior.free, parameters),
     ]
-    for check in checks:
-        if not check.passed:
-            warnings.warn(f"{check.message} {check.remedy}", ConvergenceWarning, stacklevel=2)
+    for line in check_lines(check for check in checks if not check.passed):
+        warnings.warn(line, ConvergenceWarning, stacklevel=2)
     axes = {"chain": range(settings.chains), "draw": range(settings.draws)}
     tables = {
         "run": pd.DataFrame([{"format": FORMAT, **settings.to_table()}]),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +14,23 @@ from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
 from fishstock.diagnostics.bootstrap.statistics import commonest
 from fishstock.diagnostics.simulate.fishery import described_truth
+from fishstock.diagnostics.simulate.performance import performance
 from fishstock.diagnostics.simulate.settings import FISHERY, Settings
-from fishstock.diagnostics.simulate.simulation import Simulation, performance
+from fishstock.diagnostics.simulate.simulation import Simulation
 from fishstock.diagnostics.simulate.trial import BOOTSTRAP_COLUMNS, SAMPLES, TRUTH, Trials
 from fishstock.diagnostics.simulate.truth import Truth, fitted_truth
 from fishstock.errors import InputError, unknown
+from fishstock.estimation.checked import DataWarning
 from fishstock.estimation.checkpoints import Checkpoint, fingerprint
 from fishstock.estimation.optimiser import one_thread
 from fishstock.estimation.own_curves import own_curves
-from fishstock.estimation.replicates import Outcome, replicate_rng, run_replicates
-from fishstock.estimation.result import DataWarning
+from fishstock.estimation.replicates import (
+    Outcome,
+    Progress,
+    counter,
+    replicate_rng,
+    run_replicates,
+)
 from fishstock.methods import METHODS, method
 
 Task = tuple[str, int]
@@ -37,7 +44,7 @@ def simulate(
     jobs: int = 1,
     scheduler: str | None = None,
     checkpoint: str | Path | None = None,
-    on_done: Callable[[], None] = lambda: None,
+    progress: Progress | None = None,
 ) -> Simulation:
     """Sample a known truth many times, and fit each sample with each method.
 
@@ -48,7 +55,7 @@ def simulate(
         jobs: The number of processes. The answer does not depend on it.
         scheduler: The address of a Dask scheduler, to use in place of processes.
         checkpoint: A folder that keeps finished fits, so that an interrupted run resumes.
-        on_done: Called after each fit of a sample.
+        progress: Called with a description of the work and the share of it that is done.
     """
     given = method_settings or {}
     settings = resolved(settings or Settings(), list(given))
@@ -71,7 +78,7 @@ def simulate(
             jobs=jobs,
             scheduler=scheduler,
             checkpoint=Checkpoint(Path(checkpoint), key) if checkpoint else None,
-            on_done=on_done,
+            on_done=counter(progress, "Fitting samples", len(tasks)),
         )
     found = dict(zip(tasks, outcomes, strict=True))
     fits, failures = _fits(trials, found), _failures(found)

@@ -27,4 +27,4 @@ def summary(outcome: Outcome) -> dict[str, Any]:
 
 
 def files(outcome: Outcome) -> dict[str, str]:
-    return {f"{name}.csv": csv_text(table, index=False) for name, table in outcome.tables().items()}
+    return {f"{name}.csv": csv_text(table, index=False) for name, table in outcome.tables.items()}

@@ -20,7 +20,7 @@ def summary(points: ReferencePoints) -> dict[str, Any]:
         "points": points.points.to_dict("index"),
         "risk": points.risk.to_dict("records"),
         "sigma_r": points.sigma_r,
-        "rho": points.rho,
+        "autocorrelation": points.autocorrelation,
         "recruit": recruit.summary(points.recruit) if points.recruit else None,
     }
 

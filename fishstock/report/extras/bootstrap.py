@@ -7,8 +7,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fishstock.estimation.intervals import LEVEL
-from fishstock.estimation.quantities import label, number
+from fishstock.estimation.quantities import label
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 from fishstock.report.page import Picture, Section, Table
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from fishstock.estimation.quantities import number
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 from fishstock.plots import vpa
 from fishstock.report.page import Picture, Section, Table
 

@@ -10,11 +10,12 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.data.stock import Stock
 from fishstock.estimation import intervals
+from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import standard_checks, variance_check
 from fishstock.estimation.fit_tables import index_table, long_table
 from fishstock.estimation.optimiser import Solution, minimise
 from fishstock.estimation.problem import Problem
-from fishstock.estimation.result import Result, announced
+from fishstock.estimation.result import Result
 from fishstock.vpa.adapt.model import Model, State
 from fishstock.vpa.adapt.settings import Settings
 from fishstock.vpa.adapt.year_effects import year_effects_check
@@ -37,7 +38,7 @@ def fit(stock: Stock, settings: Settings | None = None) -> Result:
     with np.errstate(all="ignore"):
         start = problem.start()
         result = _result(model, problem, minimise(problem, start, start + 1.5))
-    return announced(result)
+    return announce(result)
 
 
 def validate(stock: Stock, settings: Settings | None = None) -> list[str]:

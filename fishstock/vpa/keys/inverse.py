@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from fishstock.errors import InputError, spans
+from fishstock.estimation.checked import ConvergenceWarning
 from fishstock.estimation.fit_tables import long_table
 from fishstock.estimation.optimiser import minimise
 from fishstock.estimation.parameters import Parameter
 from fishstock.estimation.problem import Problem, Values
-from fishstock.estimation.result import ConvergenceWarning
 from fishstock.likelihood.compositions import multinomial
 from fishstock.vpa.keys.key import by_class, in_classes, sample_sizes
 

@@ -11,7 +11,7 @@ from fishstock._arrays import Array
 from fishstock.errors import spans
 from fishstock.estimation.checks import Check, variance_check
 from fishstock.estimation.parameters import Parameter
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number
 from fishstock.vpa.mlvpa.identification import Identification
 from fishstock.vpa.mlvpa.model import Model, State
 

@@ -10,10 +10,11 @@ import pandas as pd
 
 from fishstock.data.stock import Stock
 from fishstock.estimation import intervals
+from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import Check, standard_checks
 from fishstock.estimation.optimiser import Solution, one_thread
 from fishstock.estimation.problem import Problem, group
-from fishstock.estimation.result import Result, announced
+from fishstock.estimation.result import Result
 from fishstock.likelihood.compositions import effective_sample_size
 from fishstock.vpa.mlvpa.checks import mlvpa_checks
 from fishstock.vpa.mlvpa.identification import Identification
@@ -47,7 +48,7 @@ def fit(
             problem, solution, check = reweight(model, problem, solution)
             checks.append(check)
         result = _result(model, problem, solution, checks)
-    return announced(result)
+    return announce(result)
 
 
 def validate(stock: Stock, settings: Settings | None = None) -> list[str]:

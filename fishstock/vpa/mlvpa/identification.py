@@ -10,7 +10,7 @@ from fishstock.estimation.checks import Check, Status
 from fishstock.estimation.intervals import Z
 from fishstock.estimation.optimiser import Solution
 from fishstock.estimation.problem import Problem
-from fishstock.estimation.quantities import number
+from fishstock.estimation.text import number
 from fishstock.vpa.mlvpa.model import Model, State
 from fishstock.vpa.mlvpa.search import lowered
 

@@ -14,9 +14,10 @@ from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
 from fishstock.dynamics.catch import baranov_catch
 from fishstock.errors import InputError, spans, within
+from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import Check
 from fishstock.estimation.fit_tables import long_table
-from fishstock.estimation.result import Result, announced
+from fishstock.estimation.result import Result
 from fishstock.vpa.backwards import Population
 from fishstock.vpa.catches import Catches, along_cohorts
 from fishstock.vpa.results import Reporter, recruits_check
@@ -139,7 +140,7 @@ def fit(stock: Stock, settings: Settings | None = None) -> Result:
         oldest_check(run),
         recruits_check(catches, run.population),
     )
-    return announced(
+    return announce(
         Result(
             method="separable",
             settings=settings,

@@ -159,7 +159,7 @@ def per(values: float | tuple[float, ...], labels: range, kind: str, key: str) -
     return np.full(len(labels), values, float)
 
 
-def listed(values: Array) -> str:
+def figures(values: Array) -> str:
     return ", ".join(f"{value:.3g}" for value in values)
 
 

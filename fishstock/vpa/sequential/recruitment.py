@@ -12,7 +12,7 @@ from fishstock.data.schema import Schema
 from fishstock.errors import InputError, spans, within
 from fishstock.estimation.checks import Check
 from fishstock.vpa.catches import along_cohorts
-from fishstock.vpa.sequential.analysis import Analysis, Outcome, Run, Step, listed, per, span
+from fishstock.vpa.sequential.analysis import Analysis, Outcome, Run, Step, figures, per, span
 from fishstock.vpa.tuning import age_indices, rates
 
 # Beyond this cumulative F, a cohort's size hardly depends on its terminal F (Pope 1972).
@@ -43,7 +43,7 @@ class Pattern(Step):
         for age, value in self.overrides.items():
             column = analysis.catches.columns((age, age), "overrides")
             pattern[column], blank[column] = value, False
-        detail += f": {listed(pattern)}"
+        detail += f": {figures(pattern)}"
         if self.overrides:
             detail += f"; age {spans(self.overrides)} given"
         if blank.any():

@@ -13,7 +13,8 @@ from fishstock._arrays import Array
 from fishstock.errors import InputError, spans
 from fishstock.estimation.checks import Check
 from fishstock.vpa.backwards import Population
-from fishstock.vpa.catch_curves import CurveMethod
+from fishstock.vpa.catch_curves.estimators import Estimator
+from fishstock.vpa.catch_curves.stocks import curves
 from fishstock.vpa.catches import Catches
 from fishstock.vpa.fixed_point import fixed_point
 from fishstock.vpa.sequential.analysis import (
@@ -22,13 +23,12 @@ from fishstock.vpa.sequential.analysis import (
     Outcome,
     Run,
     Step,
+    figures,
     inside,
-    listed,
     per,
     renewed,
     span,
 )
-from fishstock.vpa.stock_curves import curves
 
 
 def _rates(given: Any) -> float | tuple[float, ...]:
@@ -99,7 +99,7 @@ def described(inputs: dict[str, Any]) -> str:
     if "terminal_f" in inputs:
         parts.append(f"terminal F {inputs['terminal_f']:.3g}")
     if "partial_recruitment" in inputs:
-        parts.append(f"partial recruitment {listed(inputs['partial_recruitment'])}")
+        parts.append(f"partial recruitment {figures(inputs['partial_recruitment'])}")
     if "oldest_f" in inputs:
         parts.append(f"oldest-age F {_range(inputs['oldest_f'])}")
     return "; ".join(parts) + "." if parts else "nothing."
@@ -121,7 +121,7 @@ class CatchCurve(Step):
 
     sets = ("terminal_f", "oldest_f")
     procedure: str = "catch-curve"
-    method: CurveMethod = "regression"
+    estimator: Estimator = "regression"
     ages: tuple[int, int] | None = None
     last_years: PositiveInt = 1
     sample_size: PositiveFloat | None = None
@@ -133,13 +133,13 @@ class CatchCurve(Step):
             ages = (ages[0], ages[0] + 1)
         table, _ = curves(
             catches.stock,
-            self.method,
+            self.estimator,
             catches.columns(ages),
             sample_size=self.sample_size,
             index=self.index,
         )
         f = table["f"].where(table["f"] > 0).reindex(list(catches.years))
-        detail = f"F = Z − M by {self.method} at ages {span(ages)}"
+        detail = f"F = Z − M by {self.estimator} at ages {span(ages)}"
         if f.isna().all():
             f = f.fillna(catches.m.mean() or 0.2)
             detail += f" is never above zero, so F = {f.iloc[0]:.3g} is assumed"

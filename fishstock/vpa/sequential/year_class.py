@@ -8,7 +8,7 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.errors import InputError, spans
-from fishstock.vpa.sequential.analysis import Analysis, Outcome, Run, Step, listed, span
+from fishstock.vpa.sequential.analysis import Analysis, Outcome, Run, Step, figures, span
 from fishstock.vpa.sequential.recruitment import survey_table, yearly_patterns
 
 
@@ -46,7 +46,7 @@ class YearClass(Step):
         detail = (
             f"partial recruitment at ages {span(self.ages)} from {'un' * (not self.normalised)}"
             f"normalised year-class strength in '{name}': "
-            f"{listed(inputs.partial_recruitment[columns])}"
+            f"{figures(inputs.partial_recruitment[columns])}"
         )
         detail += f"; age {spans(held)} is held at the end of its range" if held else ""
         return Outcome({"partial_recruitment": inputs.partial_recruitment}, f"{detail}.")

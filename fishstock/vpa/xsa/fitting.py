@@ -8,8 +8,9 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.data.stock import Stock
 from fishstock.errors import spans
+from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import Check
-from fishstock.estimation.result import Result, announced
+from fishstock.estimation.result import Result
 from fishstock.vpa.backwards import Population, with_plus_group
 from fishstock.vpa.fixed_point import FixedPoint, fixed_point
 from fishstock.vpa.results import Reporter, pope_check, recruits_check, scale_check
@@ -43,7 +44,7 @@ def fit(stock: Stock, settings: Settings | None = None) -> Result:
             power = iterations > _WARM_UP
         state = model.iterate(x, power=power)
         result = _result(model, x, state, _convergence(model, found, state, iterations), iterations)
-    return announced(result)
+    return announce(result)
 
 
 def validate(stock: Stock, settings: Settings | None = None) -> list[str]:

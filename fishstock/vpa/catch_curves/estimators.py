@@ -1,4 +1,4 @@
-"""Total mortality from the decline of catch with age."""
+"""Estimators of total mortality, each from one row of catches at age."""
 
 from __future__ import annotations
 
@@ -14,9 +14,7 @@ from fishstock._arrays import Array
 from fishstock.errors import InputError
 from fishstock.estimation.intervals import LEVEL, Z
 
-__all__ = ["Mortality", "chapman_robson", "paloheimo", "regression"]
-
-CurveMethod: TypeAlias = Literal["regression", "chapman-robson", "paloheimo"]
+Estimator: TypeAlias = Literal["regression", "chapman-robson", "paloheimo"]
 
 
 @dataclass(frozen=True)

@@ -16,19 +16,17 @@ from fishstock.data.validation import require_one_of
 from fishstock.errors import InputError, spans
 from fishstock.estimation.checks import Check
 from fishstock.estimation.intervals import estimate_table
-from fishstock.vpa import catch_curves
-from fishstock.vpa.catch_curves import CurveMethod, Mortality
+from fishstock.vpa.catch_curves import estimators
+from fishstock.vpa.catch_curves.estimators import Estimator, Mortality
 from fishstock.vpa.catches import commonest, positions
 from fishstock.vpa.tabulation import Tabulation
 from fishstock.vpa.tuning import age_indices, rates
-
-__all__ = ["catch_curve"]
 
 
 def catch_curve(
     stock: Stock,
     *,
-    method: CurveMethod | None = None,
+    estimator: Estimator | None = None,
     ages: tuple[int, int] | None = None,
     by: Literal["year", "cohort"] = "year",
     weighted: bool = False,
@@ -38,7 +36,7 @@ def catch_curve(
     """Total mortality in each year, or of each cohort.
 
     Args:
-        method: By default, every one that the data allow.
+        estimator: By default, every one that the data allow.
         ages: The fully recruited ages; by default, from the one after the commonest to the oldest
             below any plus group.
         weighted: Weight each regression by the log catches of its first fit.
@@ -46,10 +44,10 @@ def catch_curve(
         index: The fleet or index at age for Paloheimo; by default, the first.
     """
     require_one_of(by, ("year", "cohort"), "by")
-    methods = get_args(CurveMethod) if by == "year" else ("regression",)
-    if method is not None:
-        require_one_of(method, get_args(CurveMethod), "method")
-        methods = (method,)
+    chosen = get_args(Estimator) if by == "year" else ("regression",)
+    if estimator is not None:
+        require_one_of(estimator, get_args(Estimator), "estimator")
+        chosen = (estimator,)
     true_ages = stock.ages[: len(stock.ages) - stock.plus_group]
     catch, notes = age_data(stock)
     if ages is None:
@@ -57,13 +55,13 @@ def catch_curve(
         ages = true_ages[first], true_ages[-1]
     columns = positions(ages, true_ages, "ages", "the true ages")
     tables: dict[str, pd.DataFrame] = {}
-    for name in methods:
+    for name in chosen:
         try:
             table, remarks = curves(
                 stock, name, columns, by=by, weighted=weighted, sample_size=sample_size, index=index
             )
         except InputError as error:
-            if method or (index and name == "paloheimo"):
+            if estimator or (index and name == "paloheimo"):
                 raise
             table, remarks = pd.DataFrame(), [f"No {name} estimates: {error.cause}."]
         notes += remarks
@@ -71,18 +69,18 @@ def catch_curve(
     if not tables:
         raise InputError(" ".join(["there is no catch curve to fit.", *notes]))
     label = "year" if by == "year" else "year_class"
-    table = pd.concat(tables, names=["method", label]).reset_index()
+    table = pd.concat(tables, names=["estimator", label]).reset_index()
     shown = {"z": "Z", "se": "SE", "f": "F"}
     headline = pd.concat(
         {k: t[list(shown)].rename(columns=shown) for k, t in tables.items()}, axis=1
     )
-    means = table.groupby("method", sort=False)["z"].agg(["mean", "sem"])
+    means = table.groupby("estimator", sort=False)["z"].agg(["mean", "sem"])
     means = means.rename(index=lambda name: f"z_{name.replace('-', '_')}")
     return Tabulation(
         method="catch-curve",
         stock=stock,
         options={
-            "method": method,
+            "estimator": estimator,
             "ages": ages,
             "by": by,
             "weighted": weighted,
@@ -108,7 +106,7 @@ def _above_m(table: pd.DataFrame, label: str) -> Check:
     low = table[table["z"] <= table["m"].fillna(0)]
     if low.empty:
         return Check("z_above_m", "pass", "Every Z is above zero, and above M where that is known.")
-    found = "; ".join(f"{name} in {spans(rows[label])}" for name, rows in low.groupby("method"))
+    found = "; ".join(f"{name} in {spans(rows[label])}" for name, rows in low.groupby("estimator"))
     return Check(
         "z_above_m",
         "warn",
@@ -130,7 +128,7 @@ def age_data(stock: Stock) -> tuple[Array, list[str]]:
 
 def curves(
     stock: Stock,
-    method: CurveMethod,
+    estimator: Estimator,
     columns: slice,
     *,
     by: Literal["year", "cohort"] = "year",
@@ -143,42 +141,42 @@ def curves(
     Paloheimo's Z of a year runs from that year to the next, and from each age to the next.
     """
     m = stock.array("natural_mortality") if stock.natural_mortality is not None else None
-    if method != "regression" and by == "cohort":
+    if estimator != "regression" and by == "cohort":
         raise InputError(
-            f"{method} works within years; only regression can follow a cohort", ("by",)
+            f"{estimator} works within years; only regression can follow a cohort", ("by",)
         )
     if by == "cohort":
         catch_at_age(stock)
     sizes = None
-    if method == "paloheimo":
-        values, estimate = _paloheimo(stock, index), catch_curves.mean_mortality
-    elif method == "chapman-robson":
+    if estimator == "paloheimo":
+        values, estimate = _paloheimo(stock, index), estimators.mean_mortality
+    elif estimator == "chapman-robson":
         values, sizes = _samples(stock, sample_size)
     else:
         values, estimate = (
             age_data(stock)[0],
-            partial(catch_curves.regression, weighted=weighted),
+            partial(estimators.regression, weighted=weighted),
         )
     ages = np.arange(values.shape[1])[columns]
     if not len(ages):
-        raise InputError(f"{method} needs an age below the oldest", ("ages",))
+        raise InputError(f"{estimator} needs an age below the oldest", ("ages",))
     drift = ages if by == "cohort" else 0 * ages
     rows, failures, zeros = {}, {}, []
     for start in range(-drift[0], len(values) - drift[-1]):
         label = stock.years[0] + start - (stock.ages[0] if by == "cohort" else 0)
         line = values[start + drift, ages]
         if sizes is not None:
-            estimate = partial(catch_curves.chapman_robson, sample_size=sizes[start] * line.sum())
+            estimate = partial(estimators.chapman_robson, sample_size=sizes[start] * line.sum())
         try:
             row = asdict(estimate(line))
         except InputError as error:
             failures[label] = error.cause
             continue
-        zeros += [label] * (method == "regression" and (line == 0).any().item())
+        zeros += [label] * (estimator == "regression" and (line == 0).any().item())
         rows[label] = {**row, "m": np.nan if m is None else m[start + drift, ages].mean()}
     notes = [
-        f"No {method} estimate for {spans(k for k, v in failures.items() if v == cause)}: {cause}."
-        for cause in dict.fromkeys(failures.values())
+        f"No {estimator} estimate for {spans(k for k, v in failures.items() if v == why)}: {why}."
+        for why in dict.fromkeys(failures.values())
     ]
     if zeros:
         notes.append(f"The regressions of {spans(zeros)} leave out ages with no catch.")
@@ -192,7 +190,7 @@ def _paloheimo(stock: Stock, name: str | None) -> Array:
     true = len(stock.ages) - stock.plus_group
     table = rates(index).iloc[:, : -1 if index.plus_group else None]
     values = table.reindex(index=list(stock.years), columns=list(stock.ages[:true])).to_numpy()
-    return catch_curves.paloheimo(values, np.ones(len(values)))
+    return estimators.paloheimo(values, np.ones(len(values)))
 
 
 def _samples(stock: Stock, sample_size: float | None) -> tuple[Array, Array]:
