@@ -21,6 +21,8 @@ from fishstock.estimation.replicates import replicate_rng
 from fishstock.vpa import mlvpa
 
 STOCK, REFITS = "horse-mackerel-2014", 1000
+# A shared machine's speed drifts, so the two sides take turns and each keeps its best round.
+ROUNDS = 4
 # For each row, the ratios aimed at with no compiler and with generated C.
 ROWS = {
     "gradient": ("ASPM gradient", 0.7, 0.2),
@@ -38,10 +40,11 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
         print("R with TMB and RcppEigen is absent, so fishstock is timed alone.", file=sys.stderr)
     for peer in peers.values():
         peer.compile_seconds()
-    times: dict[str, dict[str, float]] = {"TMB": {}, "No compiler": {}, "Generated C": {}}
-    with one_thread(), np.errstate(all="ignore"):
-        compiling = _aspm(peers.get("aspm"), times) | _hake(peers.get("hake"), times)
-    _processes(peers.get("aspm"), times)
+    rounds = [_round(peers) for _ in range(ROUNDS)]
+    times = {
+        path: {row: min(found[path][row] for found in rounds) for row in rows}
+        for path, rows in rounds[0].items()
+    }
     rows = {}
     for row, (words, *targets) in ROWS.items():
         theirs = times["TMB"].get(row)
@@ -52,8 +55,16 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
             rows[words][path] = duration(ours) if ours else ""
             rows[words][f"{path} / TMB"] = f"{ours / theirs:.2g}{aim}" if ours and theirs else ""
     yield "tmb", pd.DataFrame(rows).T.rename_axis("CPU time")
-    compiling = {name: duration(seconds) for name, seconds in compiling.items()}
+    compiling = {name: duration(seconds) for name, seconds in times["once"].items()}
     yield "tmb-compiling", pd.DataFrame({"CPU time": compiling}).rename_axis("Paid once")
+
+
+def _round(peers: dict[str, rscript.Tmb]) -> dict[str, dict[str, float]]:
+    times: dict[str, dict[str, float]] = {"TMB": {}, "No compiler": {}, "Generated C": {}}
+    with one_thread(), np.errstate(all="ignore"):
+        times["once"] = _aspm(peers.get("aspm"), times) | _hake(peers.get("hake"), times)
+    _processes(peers.get("aspm"), times)
+    return times
 
 
 def _aspm(peer: rscript.Tmb | None, times: dict) -> dict[str, float]:
