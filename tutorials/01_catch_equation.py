@@ -280,8 +280,7 @@ say("""
 #
 # A real table of catches has years down and ages across, and each cohort runs along a diagonal. If
 # recruitment and fishing never changed, every row would be the catches of our one cohort. We give
-# fishstock ten such years, and our bad guess. It also reports biomass, so it asks for weights and
-# maturity, which do not affect the numbers.
+# fishstock ten such years, and our bad guess.
 
 # %%
 years = range(2001, 2011)
@@ -291,9 +290,6 @@ stock = fishstock.Stock(
     ages=range(1, 9),
     plus_group=False,  # the last column is age 8 alone, not "8 and older"
     natural_mortality=M,
-    maturity=1,
-    stock_weight=1,
-    catch_weight=1,
     catch_numbers=pd.DataFrame([catch] * len(years), years),
 )
 settings = exact.Settings(terminal_f=0.1, partial_recruitment=list(selectivity), oldest_f=0.1)
