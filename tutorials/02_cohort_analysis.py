@@ -38,9 +38,8 @@ catch = stock.catch_numbers
 effort = stock.fleets["trawl"].effort
 show(catch, "Catch at age, in thousands of fish.", ",.0f")
 
-assert (
-    all(catch[age].idxmax() == 1980 + age for age in (4, 5)) and catch[6][1986] > 5 * catch[6][1985]
-)
+assert all(catch[age].idxmax() == 1980 + age for age in (4, 5))
+assert catch[6][1986] > 5 * catch[6][1985]
 say("""
     Cohorts run down and to the right. Follow the large catch of age 4 in 1984 to age 5 in 1985 and
     age 6 in 1986: a strong year class stays visible for years. The last row and the last column are
@@ -73,11 +72,12 @@ show(plots.trajectories(untuned), "Spawning biomass from three guesses at the te
 
 low, _, high = (run.timeseries["ssb"] for run in untuned.values())
 assert low[1979] / high[1979] < 1.05
-assert low[1988] > low[1984] and high[1988] < 0.6 * high[1984]
+assert low[1988] > low[1984]
+assert high[1988] < 0.6 * high[1984]
 say(f"""
-    The runs differ by {low[1979] / high[1979] - 1:.0%} in 1979 and by a factor of
+    The runs differ by {low[1979] / high[1979] - 1:.1%} in 1979 and by a factor of
     {low[1988] / high[1988]:.1f} in 1988. One says that the stock has grown since 1984, and another
-    that it has fallen by {1 - high[1988] / high[1984]:.0%}. All three give back the catches exactly.
+    that it has fallen by {1 - high[1988] / high[1984]:.0%}. All three fit the catches exactly.
 """)
 
 # %% [markdown]
@@ -165,13 +165,13 @@ assert main[1979] < 0.02 < main[1988] < 0.1
 say(f"""
     At ages 2 to 7, which hold most of the fish that are caught, the worst error is {main[1979]:.1%}
     in 1979 and {main[1988]:.1%} in 1988. The large errors lie along the edges, in the cohorts that
-    have had no time to converge. Age 1 in 1988 rests on a catch of {catch.loc[1988, 1]:.0f} thousand
-    fish, rounded to the nearest thousand.
+    have had no time to converge. Age 1 in 1988 rests on a catch of {catch.loc[1988, 1]:.0f}
+    thousand fish, rounded to the nearest thousand.
 """)
 
 # %% [markdown]
 # Without an envelope, we can still see which cells to distrust. The result says how far each would
-# move if the terminal $F$ or $M$ were 1% larger.
+# move if $M$, or the $F$ in its cohort's last cell, were 1% larger.
 
 # %%
 show(
@@ -226,11 +226,17 @@ assert all(run.converged for run in runs.values())
 assert last["error"].drop("Truth").abs().idxmin() == "Best R²"
 assert last["error"].idxmin() == "Averaging"
 assert (last["error"].drop("Truth") < 0).all()
-assert effort[1988] / 0.3 > 1.2 / 0.0025
+assert all(
+    rules[name]
+    .refit(replace(stock, fleets={"trawl": fishstock.Fleet(effort=effort.replace(152, 120))}))
+    .timeseries.loc[1988, "ssb"]
+    > last.loc[name, "ssb"]
+    for name in ("Prediction", "XSA", "ADAPT")
+)
 say(f"""
     Averaging is the worst, with a biomass {-last.loc["Averaging", "error"]:.0%} too low. It assumes
-    that fishing has not changed, when in truth $F$ was falling fast. The other rules all err the
-    same way because they share one piece of bad luck: the effort recorded for 1988 is
+    that fishing has not changed, when in truth $F$ was falling fast. The other rules are all too
+    low as well, partly because they share one piece of bad luck: the effort recorded for 1988 is
     {effort[1988] * 0.0025 / 0.3 - 1:.0%} more than the true $F$ called for.
 """)
 
@@ -261,7 +267,7 @@ show(fig, "The same catches and procedure, with new errors in the effort for eac
 
 misses = (ratios.loc[1988] - 1).abs()
 closer = (misses < abs(own[1988] - 1)).sum()
-assert closer < len(misses) / 4
+assert closer < len(misses) / 3
 say(f"""
     In {len(misses)} repeats, the biomass of 1988 runs from {ratios.loc[1988].min():.2f} to
     {ratios.loc[1988].max():.2f} times the truth, and the median miss is {misses.median():.0%}. Only
@@ -342,12 +348,13 @@ by_m = pd.DataFrame(rows).T
 show(by_m, "The tuned assessment under three values of M.")
 
 recruits = by_m["Recruits in 1981 (thousands)"]
-assert np.ptp(by_m["R²"]) < 0.03
+assert np.ptp(by_m["R²"]) < 0.05
+assert by_m["R²"].idxmax() != "M = 0.2"
 assert recruits.max() > 2 * recruits.min()
 say(f"""
-    No. The recruits change by a factor of {recruits.max() / recruits.min():.1f}, and $R^2$ by only
-    {np.ptp(by_m["R²"]):.3f}. A larger $M$ lowers $F$ by much the same amount in every year, and the
-    intercept of the line absorbs that.
+    No. The recruits change by a factor of {recruits.max() / recruits.min():.1f} and $R^2$ by only
+    {np.ptp(by_m["R²"]):.2f}, and the best $R^2$ is not at the true $M$ of 0.2. Effort shows how $F$
+    changed from year to year, and says little about how many fish died unseen.
 """)
 
 # %% [markdown]

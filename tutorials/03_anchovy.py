@@ -43,7 +43,7 @@ fig, (left, middle, right) = plt.subplots(1, 3, figsize=(8, 2.8))
 left.plot(fleet.catch.loc[1968:] / 1000)
 left.set(title="Catch (thousand t)", ylim=(0, None))
 middle.plot(fleet.effort.loc[1968:])
-middle.set(title="Effort (thousand boat days)", ylim=(0, None))
+middle.set(title="Effort (1,000 boat days)", ylim=(0, None))
 right.stackplot(ages.index, ages.T, labels=[f"Age {age}" for age in ages])
 right.set(title="Share of the catch", ylim=(0, 1), xlim=(1968, 1983))
 fig.legend(loc="outside right center", reverse=True)
@@ -103,7 +103,10 @@ say(f"""
 # divided by its standard deviation will seldom be larger than 2.
 
 # %%
-show(plots.composition_residuals(alone), "Standardised residuals of the proportions at age.")
+show(
+    plots.composition_residuals(alone),
+    "Standardised residuals of the proportions at age. The bubbles stop growing at 6.",
+)
 
 residuals = alone.tables["composition_fits"]["standardised"].dropna()
 effective = round(alone.estimates.loc["effective_sample_size", "value"])
@@ -215,8 +218,8 @@ say(f"""
 thesis = project.fit("mlvpa")
 mixed = bootstrap(thesis, replicates=300, scheme="mixed", seed=1)
 residual = bootstrap(thesis, replicates=300, scheme="residual", seed=1)
-printed = pd.read_csv(project.path.parent / "printed_spawning_biomass.csv", index_col="year")
-printed = printed["effort_q2500"]
+tables = pd.read_csv(project.path.parent / "printed_spawning_biomass.csv", index_col="year")
+printed = tables["effort_q2500"]
 
 # %% tags=["fold"]
 fig, panels = plt.subplots(1, 2, sharey=True)
@@ -235,6 +238,7 @@ ends = ["bootstrap_lower", "bootstrap_upper"]
 tight, loose = (result.estimates.loc["ssb_final", ends] / 1000 for result in (mixed, residual))
 gap = thesis.timeseries["ssb"] / printed - 1
 assert mixed.check("bootstrap").status == residual.check("bootstrap").status == "pass"
+assert (thesis.timeseries["ssb"] / tables["s05_e20"] - 1).abs().mean() < gap.abs().mean()
 assert np.ptp(loose) > 2 * np.ptp(tight)
 say(f"""
     For 1983 the thesis's scheme gives {tight.iloc[0]:.0f} to {tight.iloc[1]:.0f} thousand tonnes, a
@@ -331,11 +335,11 @@ assert bias.min() > 0
 assert all(check.status == "pass" for check in from_keyed.checks)
 say(f"""
     Given the true ages, the model recovers the stock exactly. The old key pulls every year towards
-    its own: the share at age 0 truly runs from {true_ages[0].min():.2f} to {true_ages[0].max():.2f},
-    and appears to run from {keyed_ages[0].min():.2f} to {keyed_ages[0].max():.2f}. Strong and weak
-    year classes are smeared together, so the standard deviation of the yearly change in log
-    recruitment falls from {jumps[0]:.2f} to {jumps[1]:.2f}. Spawning biomass comes out
-    {bias.min():.0%} to {bias.max():.0%} too high.
+    its own: the share at age 0 truly runs from {true_ages[0].min():.2f} to
+    {true_ages[0].max():.2f}, and appears to run from {keyed_ages[0].min():.2f} to
+    {keyed_ages[0].max():.2f}. Strong and weak year classes are smeared together, so the standard
+    deviation of the yearly change in log recruitment falls from {jumps[0]:.2f} to {jumps[1]:.2f}.
+    Spawning biomass comes out {bias.min():.0%} to {bias.max():.0%} too high.
 
     And this fit passes every check. The error is a bias in the data, which no bootstrap can see.
     Its size here belongs to our simulation, so it is not a correction to apply to the real fit.

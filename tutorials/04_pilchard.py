@@ -54,7 +54,8 @@ panels[2].set_xlabel("Year")
 show(fig, "The pilchard catch, its mean age, and the guano harvest.")
 
 assert catch[1967] < catch.max() / 4
-assert mean_age.loc[:1956].min() > 3 and mean_age.loc[1967:].mean() < 1
+assert mean_age.loc[:1956].min() > 3
+assert mean_age.loc[1967:].mean() < 1
 say(f"""
     The catch peaked at {catch.max() / 1000:.0f} thousand tonnes in {catch.idxmax()} and was
     {catch[1967] / 1000:.0f} thousand by 1967. The mean age of the catch fell from
@@ -87,7 +88,9 @@ ax.set(xlabel="Year", ylabel="Relative to the mean", ylim=(0, None), xticks=rang
 ax.legend()
 show(fig, "Guano and recruitment rise and fall together, but recruitment swings further.")
 
-assert link["r"] > 0.4 and link["p_value"] > 0.05 and not test.linked
+assert link["r"] > 0.4
+assert link["p_value"] > 0.05
+assert not test.linked
 assert np.log(recruits).std() > 1.5 * np.log(guano.loc[1950:]).std()
 say(f"""
     The correlation of the logarithms is {link["r"]:.2f}. But both series drift slowly, so their
@@ -121,7 +124,8 @@ say(f"""
 fit = project.fit("mlvpa")
 no_guano = fit.refit(settings=fit.settings.changed({"indices": {"guano": {"use": False}}}))
 
-assert fit.converged and not no_guano.converged
+assert fit.converged
+assert not no_guano.converged
 assert no_guano.timeseries.loc[1983, "ssb"] > 1e8
 say(f"""
     Without it, `no_guano.converged` is {no_guano.converged}, and the check `identified` says why:
@@ -137,7 +141,8 @@ say(f"""
 show(plots.biomass(fit), "Spawning biomass with the guano, and its 95% interval.")
 
 ssb = fit.timeseries["ssb"] / 1000
-assert ssb.idxmax() in (1960, 1961) and ssb[1956] < ssb[1950] < ssb.max()
+assert ssb.idxmax() in (1960, 1961)
+assert ssb[1956] < ssb[1950] < ssb.max()
 assert fit.check("identified").status == "warn"
 say(f"""
     Here is the first account. The stock starts at {ssb[1950]:.0f} thousand tonnes, dips, climbs to
@@ -156,8 +161,11 @@ say(f"""
 # %%
 show(plots.index_fits(fit), "The guano harvest and the fitted recruitment, with the residuals.")
 
+index = fit.tables["index_fits"].dropna(subset="observed")
+assert np.log(index["fitted"]).std() > 1.5 * np.log(index["observed"]).std()
 warned = [fit.check(name) for name in ("misfit", "sample_size", "fishing_mortality")]
 assert all(check.status == "warn" for check in warned)
+say("The fit swings far more than the guano does, and misses it for years at a time.")
 say("\n".join(f"- `{check.name}`: {check.message}" for check in warned))
 
 # %% [markdown]
@@ -169,7 +177,8 @@ say("\n".join(f"- `{check.name}`: {check.message}" for check in warned))
 # We change nothing but the curve before 1964, and try three more.
 #
 # - **Early:** logistic again, with $a_{50}$ fixed at 2.
-# - **Dome:** a free value for each age up to 5, and one for the older fish.
+# - **Dome:** a free value for each age up to 5, and one for the older fish, so that the curve can
+#   fall again.
 # - **Thesis:** Bergh's own curve, $(a + 1) / (b + a + 1)$, which can rise no faster than a straight
 #   line.
 
@@ -226,9 +235,11 @@ show(table, "Spawning biomass in three years (thousand t), and how each model fi
 usable = table[table["Usable"] == "yes"]
 spread = usable[[1950, 1961, 1966]].max() / usable[[1950, 1961, 1966]].min()
 assert list(usable.index) == ["Logistic", "Early", "Dome"]
-assert spread[1950] > 3 and spread[1966] < 1.1
+assert spread[1950] > 3
+assert spread[1966] < 1.1
 assert (table.loc[["Early", "Dome"], 1950] > table.loc[["Early", "Dome"], 1961]).all()
-assert table["Objective"].idxmin() == "Dome" and table["Objective"].idxmax() == "Thesis"
+assert table["Objective"].idxmin() == "Dome"
+assert table["Objective"].idxmax() == "Thesis"
 say(f"""
     The three usable fits differ by a factor of {spread[1950]:.1f} in 1950, and by only
     {spread[1966] - 1:.0%} in 1966. Under Early and Dome the stock was larger in 1950 than at the
@@ -245,8 +256,8 @@ say(f"""
 # and [a lightly fished cohort does not converge](01_catch_equation.md#2-a-lightly-fished-stock), so
 # its catches put no ceiling on it. A dome adds old fish that the nets never saw.
 #
-# The cohorts of the 1960s, by contrast, were fished hard under every curve. We have counted most of
-# them, and so the collapse is not in doubt.
+# The cohorts of the 1960s, by contrast, were fished hard under every curve. Much of each was landed
+# and counted, and so the fits agree about the collapse.
 #
 # ## Beside the thesis
 #
@@ -271,8 +282,8 @@ say(f"""
 #
 # - Even a rough index can rule out absurd answers, but only for the years that it covers.
 # - Test an index against something that has not seen it, and allow for slow drift in both.
-# - The collapse of the 1960s is firm. The size of the stock in 1950 is not, and these data do not
-#   settle which account is true.
+# - Every usable fit shows the same collapse in the 1960s. They differ widely on the stock of 1950,
+#   and these data do not settle which account is true.
 # - An interval describes one model. Changing the model's structure can move the answer far outside
 #   it, so try several structures and report the range.
 #

@@ -47,7 +47,8 @@ for ax, series, title in zip(panels, [catch / 1000, cpue, mean_age], titles, str
     ax.set(title=title, ylim=(0, None), xticks=[1965, 1970, 1975, 1980])
 show(fig, "The hake fishery from 1964 to 1984.")
 
-assert cpue.min() < cpue[1964] / 2 and cpue[1984] > 1.3 * cpue.min()
+assert cpue.min() < cpue[1964] / 2
+assert cpue[1984] > 1.3 * cpue.min()
 assert mean_age[1984] < mean_age[1964] / 2
 say(f"""
     Under catches that averaged {catch.loc[:1974].mean() / 1000:.0f} thousand tonnes, the CPUE fell
@@ -91,18 +92,18 @@ say(f"""
 # %% [markdown]
 # ## Every method
 #
-# | Method | Takes as exact | Recent biomass comes from |
+# | Method | Works | Recent biomass comes from |
 # | --- | --- | --- |
-# | `cohort`, `vpa` | Catch at age | A terminal $F$ tuned to effort ([tutorial 2](02_cohort_analysis.md)) |
-# | `separable` | A terminal $F$ from such tuning | That, and one selectivity for the recent years |
-# | `xsa`, `adapt` | Catch at age | CPUE at each age |
-# | `mlvpa` | The form of selectivity, here drifting with time | Effort ([tutorial 3](03_anchovy.md)) |
-# | `aspm` | Catch in mass | CPUE and ages, with recruits tied to spawners ([tutorial 7](07_horse_mackerel.md)) |
-# | `production` | Catch in mass | CPUE |
+# | `cohort`, `vpa` | Backwards, by Pope's or Gulland's equation | A terminal $F$ tuned to effort |
+# | `separable` | Backwards, with one recent selectivity | The same |
+# | `xsa`, `adapt` | Backwards, from estimated survivors | CPUE at each age |
+# | `mlvpa` | Forwards, with a selectivity that drifts | Effort and ages |
+# | `aspm` | Forwards, with recruits tied to spawners | CPUE and ages |
+# | `production` | Forwards, without ages | CPUE |
 #
-# `compare.run` fits them all and puts them on like definitions. The thesis has no age-structured
-# production model (ASPM), so the settings of `aspm` are our assumptions. The `recruit` settings are
-# for MSY, and are explained below.
+# `compare.run` fits them all and puts them on like definitions. `aspm` is the age-structured
+# production model of [tutorial 7](07_horse_mackerel.md). The thesis has none, so its settings are
+# our assumptions. The `recruit` settings are for MSY, and are explained below.
 
 # %%
 recruit = project.settings("recruit").changed({"year_classes": [1964, 1983], "bootstrap": 200})
@@ -122,12 +123,13 @@ by_method = comparison.estimates["value"].unstack().loc[list(comparison.results)
 biomass = by_method["midyear_biomass_final"] / 1000
 history = comparison.series["value"].xs("midyear_biomass", level="series").unstack("fit")
 printed = comparison.references("midyear_biomass")["Printed VPA"] / 1000
-assert len(biomass) == 8 and all(fit.converged for fit in comparison.results.values())
+assert len(biomass) == 8
+assert all(fit.converged for fit in comparison.results.values())
 assert (history.loc[1976] < 0.7 * history.loc[1964]).all()
 assert (history.loc[1984] > history.loc[1977]).all()
 assert biomass.max() > 3 * biomass.min()
 say(f"""
-    All eight see a long fall and then some recovery. They do not agree on its size: the biomass of
+    All eight see a long fall that ends in the 1970s. They disagree on what followed: the biomass of
     1984 runs from {biomass.min():.0f} thousand tonnes (`{biomass.idxmin()}`) to {biomass.max():.0f}
     (`{biomass.idxmax()}`). The backward methods coincide in the early years, but that is only the
     convergence of tutorial 1, from the same catches and the same $M$.
@@ -145,11 +147,11 @@ say(f"""
 # `mlvpa`.
 #
 # **First, follow one recruit** through life at a fixed $F$, as in tutorial 1. Let $l_a$ be its
-# chance of reaching age $a$, $w_a$ its weight and $m_a$ its chance of being mature. It can be
-# expected to give a yield, and a spawning biomass, of
+# chance of reaching age $a$ and $m_a$ its chance of being mature. It weighs $w_a$ at the start of
+# the year and $v_a$ in the catch. It can be expected to give a yield, and a spawning biomass, of
 #
 # $$
-# y(F) = \sum_a l_a w_a \frac{F_a}{Z_a} (1 - e^{-Z_a}), \qquad \phi(F) = \sum_a l_a w_a m_a.
+# y(F) = \sum_a l_a v_a \frac{F_a}{Z_a} (1 - e^{-Z_a}), \qquad \phi(F) = \sum_a l_a w_a m_a.
 # $$
 #
 # **Second, link recruits $R$ to spawning biomass $B$.** Like the thesis we use Ricker's curve, and
@@ -170,9 +172,9 @@ show(plots.advice.recruit_curves(curve), "Recruits against spawning biomass, wit
 spawners = fit.timeseries.loc[:1983, "ssb"] / 1000
 say(f"""
     This is the weak link. There are {len(spawners)} points, themselves estimates, and none is below
-    {spawners.min():.0f} thousand tonnes of spawners. The curves agree where there are points and
-    part where there are none, yet the slope at the origin decides how much fishing the stock can
-    bear.
+    {spawners.min():.0f} thousand tonnes of spawners. A dome passes through them, and so does a
+    curve that is nearly flat. They say little about the slope at the origin, yet that slope decides
+    how much fishing the stock can bear.
 """)
 
 # %% [markdown]
@@ -186,7 +188,8 @@ say(f"""
 # MSY is the peak of that yield, and $K$ is $B(0)$.
 
 # %%
-points = refpoints.calculate(fit, recruit=recruit.changed({"bootstrap": 0}))
+once = recruit.changed({"bootstrap": 0})  # no intervals, for speed
+points = refpoints.calculate(fit, recruit=once)
 show(plots.advice.equilibria(points), "Yield and spawners, for one recruit and at equilibrium.")
 
 value = points.estimates["value"]
@@ -197,7 +200,8 @@ say(f"""
     {value["f_crash"]:.2f}, marked Fcrash, the fish no longer replace themselves. The spawning
     biomass of 1984 is {value["ssb_final"] / 1000:.0f} thousand tonnes, or
     {value["ssb_over_ssb_msy_final"]:.2f} of $B_{{MSY}}$. The thesis prints an MSY of 142 thousand
-    tonnes and a ratio of 0.56. The manual defines the [other marks](../../docs/refpoints.md).
+    tonnes and a ratio of 0.56. The spawning potential ratio (SPR) is $\\phi(F) / \\phi(0)$, and the
+    manual defines the [other marks](../../docs/refpoints.md).
 """)
 
 # %% [markdown]
@@ -208,7 +212,8 @@ show(plots.comparison.estimates(comparison), "MSY and the state of the stock, by
 
 msy, status = by_method["msy"] / 1000, by_method["ssb_over_ssb_msy_final"]
 above = [f"`{name}`" for name in status.index[status > 1]]
-assert msy.max() / msy.min() < 1.7 and status.max() / status.min() > 3
+assert msy.max() / msy.min() < 1.7
+assert status.max() / status.min() > 3
 assert 0 < len(above) < 4
 say(f"""
     MSY runs from {msy.min():.0f} to {msy.max():.0f} thousand tonnes, a factor of
@@ -223,8 +228,9 @@ say(f"""
 #
 # MSY is the catch for a stock at $B_{MSY}$. A smaller stock must be given less. The thesis uses the
 # $f_{0.1}$ strategy, which aims a little short of MSY: at the effort where one more boat adds only
-# a tenth as much to the sustainable catch as the first boat did. With a surplus of
-# $r B (1 - B/K)^\tau$, that comes to taking a fixed share of the current biomass:
+# a tenth as much to the sustainable catch as the first boat did. (The F0.1 marked above applies the
+# same idea to yield per recruit.) With a surplus of $r B (1 - B/K)^\tau$, the strategy comes to
+# taking a fixed share of the current biomass:
 #
 # $$
 # \text{quota} = 0.9^\tau \times \text{MSY} \times \frac{B}{B_{MSY}}, \qquad
@@ -252,40 +258,59 @@ say(f"""
 #
 # We cannot find out which method is right, but we can ask what each decision would lead to if each
 # were. Take two age-structured fits that disagree, and project them for ten years under three
-# constant catches, with random recruitment.
+# constant catches, with random recruitment. For `mlvpa`, the year class of 1984 is random too.
+
 
 # %%
-future = projection.Settings.parse(
-    {
+def project_catches(fit, **recruits):
+    settings = {
         "years": 10,
-        "recruitment": {"curve": recruit.changed({"bootstrap": 0}).to_table()},
         "fleets": {"trawl": {"catch": [50_000, 85_000, 120_000]}},
+        "recruitment": {"curve": once.to_table(), **recruits},
     }
-)
-outlook = projection.project({"mlvpa": fit, "aspm": comparison.results["aspm"]}, future)
+    return projection.project(fit, projection.Settings.parse(settings))
+
+
+outlooks = {
+    "aspm": project_catches(comparison.results["aspm"]),
+    "mlvpa": project_catches(fit, first_year=1984),
+}
 show(
-    plots.futures.fan_chart(outlook, "ssb", model="mlvpa"),
+    plots.futures.fan_chart(outlooks["mlvpa"], "ssb"),
     "Spawning biomass under three constant catches, if mlvpa is right.",
 )
 
-# %%
-final = outlook.statistics["final_depletion"].unstack("model", sort=False)
-show(
-    final.rename_axis(index="Catch (t)", columns="If right:"),
-    "Median B / K after ten years.",
-    ".2f",
-)
-
-small, middle, large = final.index
-assert (final.loc[small] > 0.5).all()
-assert final.loc[middle, "mlvpa"] < 0.1 and final.loc[middle, "aspm"] > 0.4
-assert 85 < msy["mlvpa"]
+recruits = fit.timeseries["recruits"]
+assert recruits[1983] < recruits.loc[:1982].min() / 2
 say(f"""
-    The smallest catch rebuilds the stock under both models. A catch of 85 thousand tonnes, about
-    that of 1984, rebuilds it if `aspm` is right and destroys it if `mlvpa` is, although it is well
-    below that model's MSY of {msy["mlvpa"]:.0f}. A depleted stock cannot yield MSY. These
-    projections take each fit as exact, so the real spread is wider. They also suppose that nobody
-    would cut the catch as the stock fell.
+    Even the middle catch, which is about that of 1984 and well below MSY, usually brings the stock
+    down. Before believing that, ask what drives it. `mlvpa` puts the year class of 1983 at
+    {recruits[1983]:.0f} million fish, when the weakest before it was
+    {recruits.loc[:1982].min():.0f} million, and it has seen that class only at ages 0 and 1. Add a
+    third case, in which that class is an ordinary one.
+""")
+
+# %%
+outlooks["mlvpa, ordinary 1983"] = project_catches(fit, first_year=1983)
+final = pd.DataFrame(
+    {name: each.statistics.loc["base", "final_depletion"] for name, each in outlooks.items()}
+).rename_axis("Catch (t)")
+show(final, "Median spawning biomass after ten years, as a share of each model's K.", ".2f")
+
+small, middle, large = (final.iloc[row] for row in range(3))
+assert (small > 0.5).all()
+assert middle["mlvpa"] < 0.2
+assert (middle.drop("mlvpa") > 0.4).all()
+assert (large.drop("aspm") < 0.05).all()
+assert msy["mlvpa"] > 120
+say(f"""
+    The smallest catch rebuilds the stock in every case. The middle one is safe or ruinous according
+    to one poorly known year class. The largest empties the sea in both `mlvpa` cases, although it
+    is below that model's MSY of {msy["mlvpa"]:.0f} thousand tonnes. A depleted stock cannot yield
+    MSY.
+
+    These projections take each fit as exact, so the real spread is wider. They also suppose that
+    nobody would cut the catch as the stock fell.
 """)
 
 # %% [markdown]
@@ -306,12 +331,22 @@ say(f"""
 # MSY known?
 
 # %% tags=["answer"]
+until_1974 = fishstock.load_project("hake", overrides={"stock.years": [1964, 1974]})
 with warnings.catch_warnings(action="ignore", category=fishstock.ConvergenceWarning):
-    early = fishstock.load_project("hake", overrides={"stock.years": [1964, 1974]}).fit(
-        "production"
-    )
+    early = until_1974.fit("production")
 
-print(early)
+vague = early.estimates.loc["msy"]
+assert not early.converged
+assert vague["se"] > vague["value"]
+say(f"""
+    It is not known at all. The fit fails its checks, and the standard error of MSY is
+    {vague["se"] / vague["value"]:.0f} times the estimate. The check `contrast` gives the reason:
+
+    > {early.check("contrast").message}
+
+    A steady fall could be a productive stock that is being overfished, or an unproductive one that
+    is being mined. Only the recovery under smaller catches showed how fast hake can grow.
+""")
 
 # %% [markdown]
 # ### 2. Which fish are caught?
@@ -321,7 +356,6 @@ print(early)
 
 # %% tags=["answer"]
 no_risk = refpoints.Settings.parse({"risk": {"runs": 0}})
-once = recruit.changed({"bootstrap": 0})
 older = refpoints.calculate(fit, no_risk.changed({"fishing_years": 21}), recruit=once)
 
 older_msy = older.estimates.loc["msy", "value"]
@@ -345,7 +379,16 @@ other = refpoints.calculate(high_m, no_risk, recruit=once).estimates["value"]
 names = {"msy": "MSY", "ssb_msy": "B_MSY", "ssb_final": "B in 1984", "quota_01": "Quota"}
 by_m = pd.DataFrame({"M = 0.3": value, "M = 0.4": other}).loc[list(names)].rename(names) / 1000
 by_m["Change"] = by_m["M = 0.4"] / by_m["M = 0.3"] - 1
-show(by_m, "Advice under two values of M, in thousands of tonnes.", {"Change": "+.0%"})
+show(by_m.rename_axis(None), "Advice under two values of M, in thousand t.", {"Change": "+.0%"})
+
+change = by_m["Change"]
+assert change["MSY"] < 0 < change["Quota"] < -change["MSY"] < change["B in 1984"]
+say(f"""
+    MSY. A higher $M$ means that more fish were in the sea, so the biomass rises by
+    {change["B in 1984"]:.0%}. But more of them die before they can be caught, and a smaller share
+    may be taken. The two nearly cancel, and the quota changes by {change["Quota"]:.0%}. Here the
+    choice of method matters far more than this change in $M$.
+""")
 
 # %% [markdown]
 # ## Sources

@@ -67,9 +67,11 @@ def check(source: Path) -> str:
     page = run(source)
     copy = RENDERED / f"{page.name}.md"
     text = copy.read_text(encoding="utf-8") if copy.exists() else ""
-    complete = all((RENDERED / path).exists() for path in page.figures)
-    if not (text.startswith(stamp(source)) and complete):
+    if not text.startswith(stamp(source)):
         raise PageError(f"its rendered copy is outdated: python tutorials/build.py {page.name}")
+    for link in re.findall(r"\]\(([\w./-]+)[#)]", text):
+        if not (RENDERED / link).exists():
+            raise PageError(f"its rendered copy needs {link}, which does not exist")
     # A last digit may differ between platforms, so other differences are reported and pass.
     return "ok" if text == page.text else "ok, but this run's text differs from the rendered copy"
 
