@@ -5,7 +5,7 @@
 #
 # In 1981 O'Boyle simulated ten years of a haddock fishery, put the truth aside, and assessed the
 # stock from its catches and effort as if it were real. We repeat his exercise, and open the
-# envelope only at the end.
+# envelope only when we have an answer.
 #
 # You need [tutorial 1](01_catch_equation.md) and straight-line regression. **The data are
 # simulated.** The paper works in numbers alone, so the weights and maturity behind each biomass
@@ -97,12 +97,14 @@ say(f"""
 
 # %% tags=["fold"]
 fig, panels = plt.subplots(1, 3, sharex=True, sharey=True, figsize=(8, 3))
-r_squared = []
+r_squared, recent = [], []
 for ax, (name, run) in zip(panels, untuned.items(), strict=True):
     f = run.timeseries["f"]
     r_squared.append(effort.corr(f) ** 2)
     ends = [effort.min(), effort.max()]
-    ax.plot(ends, np.polyval(np.polyfit(effort, f, 1), ends))
+    line = np.poly1d(np.polyfit(effort, f, 1))
+    recent.append((f - line(effort.to_numpy())).loc[1986:])
+    ax.plot(ends, line(ends))
     ax.plot(effort.loc[:1985], f.loc[:1985], "o", color="black", label="1979-85")
     ax.plot(effort.loc[1986:], f.loc[1986:], "D", color="C1", label="1986-88")
     ax.set(title=f"{name}: R² = {r_squared[-1]:.2f}", xlabel="Effort", ylim=(0, 0.9))
@@ -111,6 +113,7 @@ panels[0].legend(loc="lower right")
 show(fig, "F against effort under each guess. The recent years move most.")
 
 assert np.argmax(r_squared) == 1
+assert recent[0].max() < 0 < recent[2].min()
 say("""
     With the low guess the recent years fall below the line, and with the high guess they lie above
     it. The middle guess gives the tightest relation.

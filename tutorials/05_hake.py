@@ -80,13 +80,16 @@ found = schaefer.estimates["value"]
 cv = schaefer.estimates["se"] / found
 assert schaefer.converged
 assert np.isclose(found["msy"], found["r"] * found["k"] / 4)
+assert found["initial_depletion"] > 1
 assert cv["msy"] < min(cv["r"], cv["k"]) / 2
 assert catch.loc[1975:].mean() < found["msy"] < catch.loc[:1974].mean()
 say(f"""
     It finds $r$ = {found["r"]:.2f} and $K$ = {found["k"] / 1000:,.0f} thousand tonnes, so MSY is
     {found["msy"] / 1000:.0f} thousand tonnes, inside the range that we guessed. The CVs of $r$ and
     $K$ are {cv["r"]:.0%} and {cv["k"]:.0%}, but that of MSY is only {cv["msy"]:.0%}. A small
-    productive stock and a large unproductive one give much the same yield.
+    productive stock and a large unproductive one give much the same yield. One warning sign: to
+    follow the steep early fall, the model starts the stock at {found["initial_depletion"]:.2f} $K$,
+    above its unfished level.
 """)
 
 # %% [markdown]
@@ -172,7 +175,7 @@ show(plots.advice.recruit_curves(curve), "Recruits against spawning biomass, wit
 spawners = fit.timeseries.loc[:1983, "ssb"] / 1000
 say(f"""
     This is the weak link. There are {len(spawners)} points, themselves estimates, and none is below
-    {spawners.min():.0f} thousand tonnes of spawners. A dome passes through them, and so does a
+    {spawners.min():.0f} thousand tonnes of spawners. A dome can be drawn among them, and so can a
     curve that is nearly flat. They say little about the slope at the origin, yet that slope decides
     how much fishing the stock can bear.
 """)
