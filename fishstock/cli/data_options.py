@@ -59,7 +59,7 @@ class Data:
             flag = f"--{name}".replace("_", "-")
             flags[flag] = (f"biology.{name}", _values(getattr(self, name), flag))
         if self.effort_file:
-            flags["--effort-file"] = ("fleets.total.effort", str(self.effort_file.absolute()))
+            flags["--effort-file"] = ("fleets.fishery.effort", str(self.effort_file.absolute()))
         if self.index_file:
             flags["--index-file"] = ("indices", _named(self.index_file))
         surveys = self.survey_file or []

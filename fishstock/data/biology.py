@@ -12,8 +12,12 @@ from fishstock.data.schema import Schema
 from fishstock.dynamics.growth import age_length_key, von_bertalanffy, weight_at_length
 from fishstock.errors import InputError
 
-_KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "kt": 1e6}
-_FISH = {"individuals": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
+# Each choice of unit, in kilograms or fish.
+SIZES = {
+    "biomass": {"kg": 1.0, "t": 1e3, "kt": 1e6},
+    "weight": {"g": 1e-3, "kg": 1.0, "t": 1e3},
+    "numbers": {"individuals": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9},
+}
 
 
 class Units(Schema):
@@ -34,7 +38,8 @@ class Units(Schema):
     @property
     def mass_factor(self) -> float:
         """Numbers × weight × this factor is biomass."""
-        return _FISH[self.numbers] * _KILOGRAMS[self.weight] / _KILOGRAMS[self.biomass]
+        numbers, weight = SIZES["numbers"][self.numbers], SIZES["weight"][self.weight]
+        return numbers * weight / SIZES["biomass"][self.biomass]
 
 
 class Growth(Schema):

@@ -15,6 +15,7 @@ from fishstock.data.composition import Composition
 from fishstock.data.fleet import Fleet
 from fishstock.data.frozen import Frozen
 from fishstock.data.index import AgeIndex, Index
+from fishstock.data.limits import MOST_AGES, MOST_YEARS
 from fishstock.data.parts import PARTS, CatchPart
 from fishstock.data.validation import by_year_and_age, require_all
 from fishstock.errors import InputError, Key, spans, unknown, within
@@ -29,9 +30,8 @@ Quantity: TypeAlias = Literal[
     "m_before_spawning",
 ]
 QUANTITIES: tuple[Quantity, ...] = get_args(Quantity)
+_LATEST = {"years": 9999, "ages": 999}
 _PROPORTIONS = ("maturity", "f_before_spawning", "m_before_spawning")
-MOST_YEARS = 2000
-MOST_AGES = 300
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -97,6 +97,14 @@ class Stock(Frozen):
     def __repr__(self) -> str:
         oldest = f"{self.ages[-1]}{'+' if self.plus_group else ''}"
         return f"<Stock {self.name!r}: {spans(self.years)}, ages {self.ages[0]}-{oldest}>"
+
+    @property
+    def has_ages(self) -> bool:
+        """Whether any of the data are by age. If not, ``ages`` means nothing."""
+        given = (getattr(self, name) for name in (*QUANTITIES[:4], "growth", "catch_numbers"))
+        return any(value is not None for value in given) or bool(
+            self.age_indices or self.compositions
+        )
 
     def table(self, quantity: Quantity) -> pd.DataFrame:
         """A biological quantity for every year and age, or an error that names what is missing."""
@@ -170,12 +178,18 @@ class Stock(Frozen):
     def _check_ranges(self) -> None:
         for name, most in (("years", MOST_YEARS), ("ages", MOST_AGES)):
             span = getattr(self, name)
-            if not isinstance(span, range) or span.step != 1 or not 2 <= len(span) <= most:
+            if (
+                not isinstance(span, range)
+                or span.step != 1
+                or not 2 <= span.stop - span.start <= most
+            ):
                 raise InputError(
                     f"must run upwards over 2 to {most} consecutive {name}", ("stock", name)
                 )
-        if self.ages[0] < 0:
-            raise InputError("cannot be negative", ("stock", "ages"))
+            if span[0] < 0:
+                raise InputError("cannot be negative", ("stock", name))
+            if span[-1] > _LATEST[name]:
+                raise InputError(f"cannot be above {_LATEST[name]}", ("stock", name))
         if self.f_ages and not self.ages[0] <= self.f_ages[0] <= self.f_ages[1] <= self.ages[-1]:
             raise InputError(
                 f"must be [first, last] within ages {spans(self.ages)}", ("stock", "f_ages")
@@ -187,7 +201,9 @@ class Stock(Frozen):
             value = self._covering(value, quantity)
         elif isinstance(value, pd.Series):
             if list(value.index) != list(self.ages):
-                raise InputError(f"must be indexed by ages {spans(self.ages)}", (quantity,))
+                given = ", ".join(map(str, value.index[:MOST_AGES]))
+                cause = f"has ages {given}, but the stock's are {spans(self.ages)}"
+                raise InputError(cause, (quantity,))
             value = tuple(value.astype(float))
         else:
             value = float(value) if np.ndim(value) == 0 else tuple(map(float, value))

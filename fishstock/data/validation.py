@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishstock.data.limits import MOST_AGES
 from fishstock.errors import InputError, spans, unknown, within
 
 
@@ -32,6 +33,8 @@ def by_year_and_age(values: pd.DataFrame, key: str) -> pd.DataFrame:
     table = by_year_and_column(values, key, "age")
     with within(key):
         table.columns = ages = whole_numbers(table.columns, "age")
+        if max(ages) - min(ages) >= MOST_AGES:
+            raise InputError(f"spans more than the limit of {MOST_AGES} ages")
         require_all(ages, range(min(ages), max(ages) + 1), "age")
     return table.sort_index(axis=1)
 

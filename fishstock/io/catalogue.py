@@ -7,24 +7,21 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from fishstock.errors import InputError, spans, unknown
 from fishstock.estimation.result import Result
-from fishstock.glm.hauls import MISSING_CODES, Columns
+from fishstock.glm.hauls import MISSING_CODES
 from fishstock.io.datasets import HAULS_FILE
-from fishstock.io.hauls import read_hauls
 from fishstock.io.layers import Layers
+from fishstock.io.plain import is_table
 from fishstock.io.project import INPUTS, Project, find_project
 from fishstock.io.results import load_result
 from fishstock.io.saved.common import SUMMARY
 from fishstock.io.saved.cpue import INDEX
 from fishstock.io.saved.screening import SERIES, SETTINGS
+from fishstock.io.tables import read_table
+from fishstock.io.tables.grid import TEXT_SUFFIXES, is_workbook, locate
 from fishstock.io.toml import Document
 from fishstock.screening.series import Yearly
-
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
 class Catalogue:
@@ -55,7 +52,7 @@ class Catalogue:
             self._path /= SERIES
         elif (self._path / INDEX).is_file() and (self._path / INPUTS / HAULS_FILE).is_file():
             self._path /= INDEX
-        elif self._path.suffix.lower() not in _TABLE_SUFFIXES:
+        elif not is_table(source):
             self._project = Project(find_project(source), variants)
         if self._project is None and (variants or method):
             raise InputError("is a table, so it has no variants and no method", origin=source)
@@ -67,11 +64,13 @@ class Catalogue:
     def series(self, name: str | None) -> Yearly:
         """Without the name of a column, a table's only one, or its ``values``."""
         file, _, column = (name or "").rpartition(":")
-        if Path(name or "").suffix.lower() in _TABLE_SUFFIXES:
+        if _is_file(name or "") and not _is_file(file):
             file, column = name or "", ""
         beside = (self._project.path if self._project else self._path).parent / file
-        if Path(file).suffix.lower() in _TABLE_SUFFIXES:
-            found = self._column(Path(file) if Path(file).exists() else beside, column or None)
+        if _is_file(file):
+            found = self._column(
+                Path(file) if locate(Path(file)).path.exists() else beside, column or None
+            )
         elif self._project is None:
             found = self._column(self._path, name)
         else:
@@ -81,29 +80,18 @@ class Catalogue:
 
     def _column(self, path: Path, name: str | None) -> Yearly:
         """Unlike a stock's tables, this may hold negative values, such as anomalies."""
-        table = read_hauls(path)
-        columns = Columns(table)
-        others = [str(heading) for heading in table.table if heading != columns.find("year")]
-        if name is None and "values" in others:
-            name = "values"
-        if name is None and len(others) != 1:
-            cause = (
-                f"name a column, with --index or as FILE:COLUMN; choose from {', '.join(others)}"
-            )
-            raise InputError(cause, origin=str(path))
-        name = name or others[0]
-        try:
-            years, values = columns.numbers("year"), columns.numbers(name)
-        except InputError as error:
-            raise InputError(error.cause, origin=error.origin or str(path)) from None
-        for row in np.flatnonzero(~((years % 1 == 0) & (years >= 0) & (years <= 9999)))[:1]:
-            raise columns.error(row, "year", "needs a whole year")
-        for row in np.flatnonzero(pd.Index(years).duplicated())[:1]:
-            raise columns.error(row, "year", f"{years[row]:.0f} is on an earlier line too")
+        table = read_table(path)
+        name = name or table.find("values")
+        if name is None and len(table.names) != 1:
+            choice = ", ".join(table.names)
+            cause = f"name a column, with --index or as FILE:COLUMN; choose from {choice}"
+            raise table.place.error(cause)
+        name = name or table.names[0]
+        values = table.column(name, signed=True)
         self.notes += table.notes
-        if coded := spans(years[np.isin(values, MISSING_CODES)]):
+        if coded := spans(values.index[values.isin(MISSING_CODES)]):
             self.notes.append(f"'{name}': took {coded} as data; a missing value must be blank.")
-        return pd.Series(values, pd.Index(years.astype(int), name="year"), name=name)
+        return values.rename(name)
 
     def _from_stock(self, project: Project, name: str | None) -> Yearly:
         stock = project.stock
@@ -145,3 +133,7 @@ class Catalogue:
         if self._method is None and not self._project.methods:
             raise InputError("the project has no method whose estimates to use; give --method")
         return self._project.fit(self._method or self._project.methods[0])
+
+
+def _is_file(name: str) -> bool:
+    return Path(name).suffix.lower() in (*TEXT_SUFFIXES, ".txt") or is_workbook(Path(name))

@@ -6,60 +6,104 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import tomli_w
 
 from fishstock.data.validation import require_one_of
+from fishstock.errors import InputError
 from fishstock.io.datasets import PROJECT_FILE
 from fishstock.io.folder import write_new
 from fishstock.io.layers import FORMAT
 from fishstock.io.lowestoft.writing import lowestoft_files
-from fishstock.io.project import Project
-from fishstock.io.stock_writer import stock_tables
+from fishstock.io.project import Project, write_workbook
+from fishstock.io.stock_schema import DataTables
+from fishstock.io.stock_writer import stock_content, stock_tables
+from fishstock.io.tables.grid import is_workbook
+from fishstock.io.workbook.writing import workbook_file
 
-FORMATS = {"project": "a project", "lowestoft": "Lowestoft files", "sam": "SAM files"}
+FORMATS = {
+    "project": "a project",
+    "workbook": "a workbook",
+    "lowestoft": "Lowestoft files",
+    "sam": "SAM files",
+}
 
 
-def convert(project: Project, folder: str | Path, *, to: str) -> list[str]:
-    """Write a project's data and settings as a ``"project"``, ``"lowestoft"`` or ``"sam"`` files.
+def default_format(project: Project, target: str | Path) -> str:
+    """A workbook for ``.xlsx``; otherwise Lowestoft files for a project file, or else a project."""
+    if is_workbook(Path(target)):
+        return "workbook"
+    return "project" if project.imported else "lowestoft"
 
-    ``load_project`` reads the same stock back from any of them. No existing file is overwritten.
-    Returns a note on each variant that could not be carried over.
+
+def convert(project: Project, target: str | Path, *, to: str | None = None) -> list[str]:
+    """Write a project's data, settings and variants in another format. Nothing is overwritten.
+
+    ``load_project`` reads the same stock back from any of them.
+
+    Args:
+        target: A folder, or an ``.xlsx`` file for a workbook.
+        to: ``"project"``, ``"workbook"``, ``"lowestoft"`` or ``"sam"``. By default a project file
+            becomes Lowestoft files, and anything else a project.
+
+    Returns:
+        A note on whatever could not be carried over.
     """
+    to = to or default_format(project, target)
     require_one_of(to, tuple(FORMATS), "to")
+    if to != "workbook" and is_workbook(Path(target)):
+        raise InputError(f"is the name of a workbook, not of a folder for {to}", origin=str(target))
     home, settings, notes = project.path.parent, project.tables(), []
     variants = {}
     for name, changes in settings.pop("variants").items():
-        if any(_files(changes, home)) or _names_a_column(changes):
-            notes.append(
-                f"The variant '{name}' reads other tables and is left out; convert it on its own "
-                f"with --variant {name}."
-            )
-        else:
-            variants[name] = changes
-    named = set(_files(settings, home))
+        try:
+            variants[name] = _with_tables(project, name, changes)
+        except InputError as error:
+            notes.append(f"The variant '{name}' is left out: {error}")
+    named = set(_files(settings, {path.name for path in home.iterdir() if path.is_file()}))
     settings |= {"variants": variants} if variants else {}
+    if to == "workbook":
+        write_workbook(Path(target), workbook_file(project.stock, settings))
+        return notes + [f"The settings name {name}; keep it beside the workbook." for name in named]
     if to == "project":
-        content, tables = stock_tables(project.stock)
-        written = {PROJECT_FILE: tomli_w.dumps({"format": FORMAT, **content, **settings}), **tables}
+        content, tables = stock_tables(project.stock, settings)
+        written = {PROJECT_FILE: tomli_w.dumps({"format": FORMAT, **content}), **tables}
     else:
         with project.locating():
             written = lowestoft_files(project.stock, settings, sam=to == "sam")
     notes += [
         f"The settings name {name}, which could not be copied." for name in named & set(written)
     ]
-    write_new(Path(folder), {**{name: (home / name).read_bytes() for name in named}, **written})
+    write_new(Path(target), {**{name: (home / name).read_bytes() for name in named}, **written})
     return notes
 
 
-def _files(content: Any, home: Path) -> Iterator[str]:
-    """The files of the project's own folder that some settings name."""
+def _with_tables(project: Project, name: str, changes: dict[str, Any]) -> dict[str, Any]:
+    """A variant's changes, with what it reads from tables in place of their names."""
+    if not changes.keys() & DataTables.model_fields:
+        return changes
+    varied = project.with_variant(name)
+    read = {key for key in varied.read_keys if _reaches(changes, key)}
+    if read and "plus_group_age" in changes.get("stock", {}):
+        raise InputError(f"it pools ages and reads other tables; convert it with --variant {name}")
+    content = stock_content(varied.stock)
+    for *path, last in read:
+        table, source = changes, content
+        for part in path:
+            table, source = table[str(part)], source[str(part)]
+        value = source[str(last)]
+        table[str(last)] = value if isinstance(value, pd.Series | pd.DataFrame) else list(value)
+    return changes
+
+
+def _reaches(changes: Any, key: tuple[str | int, ...]) -> bool:
+    return not key or (key[0] in changes and _reaches(changes[key[0]], key[1:]))
+
+
+def _files(content: Any, names: set[str]) -> Iterator[str]:
+    """Those of these files that some settings name."""
     if isinstance(content, Mapping | list):
         for item in content.values() if isinstance(content, Mapping) else content:
-            yield from _files(item, home)
-    elif isinstance(content, str) and content in {p.name for p in home.iterdir() if p.is_file()}:
+            yield from _files(item, names)
+    elif isinstance(content, str) and content in names:
         yield content
-
-
-def _names_a_column(changes: Any) -> bool:
-    tables = changes.items() if isinstance(changes, Mapping) else ()
-    return any(key in ("file", "column") or _names_a_column(value) for key, value in tables)

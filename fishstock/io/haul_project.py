@@ -14,9 +14,9 @@ from fishstock.errors import InputError, Key, spans, unknown
 from fishstock.glm.fitting import prepare
 from fishstock.glm.settings import Settings
 from fishstock.io.datasets import HAULS_FILE, PROJECT_FILE, dataset_folders, hauls_file
-from fishstock.io.dates import Order
 from fishstock.io.hauls import read_hauls
 from fishstock.io.layers import FORMAT, Layers, Override
+from fishstock.io.tables.dates import Order
 from fishstock.io.toml import Document
 
 _KINDS = {"f": "numbers", "i": "numbers", "M": "dates"}
@@ -52,6 +52,7 @@ class HaulProject:
     """Hauls with their settings, as read by ``load_hauls``.
 
     Attributes:
+        path: The project file, or the bare table.
         hauls: The table.
         settings: The ``[glm]`` table, after any variants and overrides.
         variants: The description of each variant that the file offers.
@@ -65,6 +66,7 @@ class HaulProject:
         *,
         rules: Sequence[str] = (),
     ) -> None:
+        self.path = path
         self._extra_rules: dict[Key, str] = {}
         document = Document(path) if path.suffix == ".toml" else _BareTable(path)
         self._layers = Layers(document, variants, overrides)

@@ -15,9 +15,9 @@ import pandas as pd
 
 from fishstock._arrays import Array
 from fishstock.glm.hauls import Hauls, plain
-from fishstock.io import dates
-from fishstock.io.long_table import RECTANGLE, read_long_table
-from fishstock.io.numbers import MISSING, parse_number
+from fishstock.io.tables import dates, unguarded
+from fishstock.io.tables.numbers import is_missing, is_numeric, parse_number
+from fishstock.io.tables.records import RECTANGLE, read_records
 
 # How many of a column's different values decide what it holds.
 _SAMPLE = 200
@@ -40,18 +40,18 @@ def read_hauls(
         sheet: Which sheet of a workbook to read.
     """
     path = Path(path)
-    table, mark, notes = read_long_table(path, sheet)
+    table, mark, notes, place = read_records(path, sheet)
     columns, faults = {}, {}
     for name, column in table.items():
         reader = _Column(str(name), column, mark, date_order)
         columns[str(name)] = reader.values
-        notes += [f"{path.name}: column '{name}' {note}." for note in reader.notes]
+        notes += [f"{place.name}: column '{name}' {note}." for note in reader.notes]
         if reader.fault:
             faults[str(name)] = reader.fault
     return Hauls(
         table=pd.DataFrame(columns, table.index),
-        name=path.name,
-        file=str(path),
+        name=place.path.name,
+        file=str(place),
         faults=faults,
         notes=tuple(notes),
     )
@@ -75,7 +75,7 @@ class _Column:
         codes, found = pd.factorize(column)
         texts = [unicodedata.normalize("NFKC", cell).strip(_PADDING) for cell in found.tolist()]
         # The last stands for the blank cells, whose code is -1.
-        cells = [None if text.lower() in MISSING else text for text in [*texts, ""]]
+        cells = [None if is_missing(text) else unguarded(text) for text in [*texts, ""]]
         counts = np.bincount(codes[codes >= 0], minlength=len(cells))
         every = max(len(cells) // _SAMPLE, 1)
         sample = [(c, n) for c, n in zip(cells[::every], counts[::every], strict=True) if c]
@@ -91,7 +91,7 @@ class _Column:
         elif is_mostly(lambda cell: _can(dates.parse_hours, cell)) and sample:
             if (hours := self._parsed(cells, codes, dates.parse_hours)) is not None:
                 return hours
-        elif is_mostly(lambda cell: re.fullmatch(r"[-+−]?[\d\s.,'’]*\d\.?([eE][-+]?\d+)?", cell)):
+        elif is_mostly(is_numeric):
             numbers = self._parsed(cells, codes, lambda cell: parse_number(cell, mark))
             if numbers is not None:
                 return numbers

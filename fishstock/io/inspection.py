@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from fishstock.data.stock import Stock
+from fishstock.data.scale import check_scale
+from fishstock.data.stock import QUANTITIES, Stock
 from fishstock.errors import InputError, spans
 from fishstock.estimation.text import number
 from fishstock.io.inspection_at_age import problems, products_check
@@ -23,6 +24,11 @@ def inspect(project: Project) -> dict[str, Any]:
     stock = project.stock
     products = products_check(stock)
     errors, notes = [], [*project.notes, *_gaps(stock), *problems(stock, products)]
+    try:
+        with project.locating():
+            check_scale(stock)
+    except InputError as error:
+        errors.append(str(error))
     for method in project.methods:
         try:
             notes += project.validate(method)
@@ -32,7 +38,7 @@ def inspect(project: Project) -> dict[str, Any]:
     return {
         "name": stock.name,
         "years": [stock.years[0], stock.years[-1]],
-        "ages": [stock.ages[0], stock.ages[-1]],
+        "ages": [stock.ages[0], stock.ages[-1]] if stock.has_ages else None,
         "plus_group": stock.plus_group,
         "units": stock.units.to_table(),
         "catch_numbers_total": None
@@ -52,6 +58,7 @@ def inspect(project: Project) -> dict[str, Any]:
             *(_extent(name, i.values, "numbers_at_age") for name, i in stock.age_indices.items()),
         ],
         "compositions": [_extent(name, c.values, c.by) for name, c in stock.compositions.items()],
+        "absent": _absent(stock),
         "methods": project.methods,
         "errors": errors,
         "problems": list(dict.fromkeys(errors + notes)),
@@ -60,9 +67,9 @@ def inspect(project: Project) -> dict[str, Any]:
 
 def as_text(found: Mapping[str, Any]) -> str:
     """The findings for a terminal, less the errors."""
-    (first, last), (youngest, oldest) = found["years"], found["ages"]
-    plus = "+" * found["plus_group"]
-    lines = [found["name"], f"Years {first}-{last}, ages {youngest}-{oldest}{plus}"]
+    lines = [found["name"], "Years {}-{}".format(*found["years"])]
+    if found["ages"]:
+        lines[-1] += ", ages {}-{}".format(*found["ages"]) + "+" * found["plus_group"]
     if found["catch_numbers_total"] is not None:
         total = number(found["catch_numbers_total"])
         lines.append(f"Catch at age: {total} {found['units']['numbers']} in all")
@@ -85,6 +92,8 @@ def as_text(found: Mapping[str, Any]) -> str:
             + (", ages {}-{}".format(*item["ages"]) if "ages" in item else "")
             for item in found[group]
         ]
+    if found["absent"]:
+        lines.append(f"Not given: {', '.join(found['absent'])}")
     notes = [f"Note: {note}" for note in found["problems"] if note not in found["errors"]]
     if not found["problems"]:
         notes = ["No problems found."]
@@ -97,6 +106,12 @@ def _extent(name: str, values: pd.Series[float] | pd.DataFrame, kind: str) -> di
     if kind == "numbers_at_age":
         extent["ages"] = [values.keys()[0], values.keys()[-1]]
     return extent
+
+
+def _absent(stock: Stock) -> list[str]:
+    """The biology that a stock with ages lacks. No value is ever made up for it."""
+    needed = QUANTITIES[:2] if stock.growth else QUANTITIES[:4]
+    return [f"biology.{name}" for name in needed if stock.has_ages and getattr(stock, name) is None]
 
 
 def _gaps(stock: Stock) -> Iterator[str]:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
-from fishstock.data.catch_at_age import sums_of_products
 from fishstock.data.parts import totals
+from fishstock.data.scale import products_ratio
 from fishstock.data.stock import QUANTITIES, Stock
-from fishstock.errors import InputError, spans
+from fishstock.errors import spans
 
 # Working groups treat a larger difference between landings and their sum of products as a fault.
 TOLERANCE = 0.05
@@ -21,16 +21,7 @@ _USUAL_M = 2.0
 
 def products_check(stock: Stock) -> dict[str, Any] | None:
     """Σ numbers × weight over the recorded catch, by year; None unless the stock has both."""
-    masses = [fleet.catch for fleet in stock.fleets.values() if fleet.catch is not None]
-    if stock.catch_numbers is None or not masses:
-        return None
-    try:
-        summed = sums_of_products(stock)
-    except InputError:
-        return None
-    recorded = sum(masses[1:], masses[0]).reindex(summed.index)
-    ratio = (summed / recorded).dropna()
-    if ratio.empty:
+    if (ratio := products_ratio(stock)) is None:
         return None
     return {
         "ratio": ratio.to_dict(),

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from fishstock.data.limits import DEEPEST
 from fishstock.data.schema import merge
 from fishstock.errors import InputError, Key, unknown
 from fishstock.io.toml import leaves, nested, shared_length, split_key
@@ -38,6 +39,7 @@ class Layers:
     ) -> None:
         self._document = document
         self._changes: list[tuple[Key, str]] = []
+        self._overridden: list[Key] = []
         self.content = dict(document.content)
         self._check_format(self.content.pop("format", None))
         self.variants = self.content.pop("variants", {})
@@ -48,7 +50,12 @@ class Layers:
             changes = {k: v for k, v in self.variants[name].items() if k != "description"}
             self._lay(changes, variant=name)
         for override in overrides:
-            self._lay(nested(split_key(override.key), override.value), option=override.origin)
+            key = split_key(override.key)
+            if not 0 < len(key) <= DEEPEST:
+                raise InputError(f"a key must have 1 to {DEEPEST} parts", origin=override.origin)
+            value = str(override.value) if isinstance(override.value, Path) else override.value
+            self._lay(nested(key, value), option=override.origin)
+            self._overridden += leaves(nested(key, value))
 
     def origin(self, key: Key) -> str:
         """The option, or the file and line, that last set ``key`` or something within it."""
@@ -56,6 +63,10 @@ class Layers:
             if key and shared_length(key, changed) == min(len(key), len(changed)):
                 return origin
         return self._document.origin(key)
+
+    def overridden(self, key: Key) -> bool:
+        """Whether an override set ``key``, or something that holds it."""
+        return any(key[: len(changed)] == changed for changed in self._overridden)
 
     def changed(self, section: str) -> bool:
         """Whether a variant or an override touched a top-level table."""

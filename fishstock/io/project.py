@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,21 +13,25 @@ from typing import Any
 
 import tomli_w
 
+from fishstock.data.scale import check_scale, scale_doubts
 from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
-from fishstock.errors import InputError, unknown, within
+from fishstock.errors import InputError, Key, unknown, within
 from fishstock.estimation.checked import DataWarning
 from fishstock.estimation.result import Result
 from fishstock.io.datasets import PROJECT_FILE, dataset_folders, refuse_hauls
 from fishstock.io.folder import whole, write_new
 from fishstock.io.layers import FORMAT, Layers, Override
-from fishstock.io.lowestoft.fileset import find_fileset, is_lowestoft
-from fishstock.io.lowestoft.reading import Imported
+from fishstock.io.lowestoft.fileset import find_fileset
+from fishstock.io.opening import open_source
 from fishstock.io.sections import SECTIONS, section_schema
+from fishstock.io.sources import ProjectFile
 from fishstock.io.stock_reader import StockReader
 from fishstock.io.stock_schema import DataTables
 from fishstock.io.stock_writer import stock_tables
-from fishstock.io.toml import Document
+from fishstock.io.tables.grid import is_workbook, locate
+from fishstock.io.text import absence
+from fishstock.io.workbook.writing import workbook_file
 from fishstock.methods import METHODS, method
 
 # Where a folder of saved results keeps the project that it came from.
@@ -37,33 +42,41 @@ class Project:
     """A stock with its settings, as read by ``load_project``.
 
     Attributes:
-        path: The project file, or the Lowestoft or SAM file that stands for the set.
-        imported: Whether it was read from Lowestoft or SAM files.
+        path: The project file, workbook or table, or the Lowestoft file that stands for a set.
+        imported: Whether it was read from anything but a project file.
         stock: The data, after any variants and overrides.
         label: The names of the variants in force.
         variants: The description of each variant that the file offers.
-        notes: What was passed over in reading the tables.
+        notes: What was passed over or assumed in reading the tables, and what looks wrong.
     """
 
     def __init__(
-        self, path: Path, variants: Sequence[str] = (), overrides: Sequence[Override] = ()
+        self,
+        path: Path,
+        variants: Sequence[str] = (),
+        overrides: Sequence[Override] = (),
+        *,
+        strict: bool = True,
     ) -> None:
+        """With ``strict``, data whose units disagree by a factor near 1000 are refused."""
         self.path = path
         self.label = " + ".join(variants)
-        imported = Imported(path) if is_lowestoft(path) else None
-        self.imported = imported is not None
-        self._layers = Layers(imported or Document(path), variants, overrides)
+        self._changes = tuple(variants), tuple(overrides)
+        source = open_source(path)
+        self.imported = not isinstance(source, ProjectFile)
+        self._layers = Layers(source, variants, overrides)
         self.variants = self._layers.descriptions
-        self._reader = StockReader(path.parent, imported.held if imported else None)
+        self._reader = StockReader(source, self._layers.overridden)
         content = self._layers.content
         with self.locating():
             for key in content:
                 if key not in (*DataTables.model_fields, *SECTIONS):
                     raise InputError(self._misplaced(key), (key,))
             self.stock = self._reader.read({k: v for k, v in content.items() if k not in SECTIONS})
-        self.notes = tuple(
-            dict.fromkeys([*(imported.notes if imported else ()), *self._reader.notes])
-        )
+            if strict:
+                check_scale(self.stock)
+        notes = [*source.notes, *self._reader.notes, *scale_doubts(self.stock)]
+        self.notes = tuple(dict.fromkeys(notes))
         for name in filter(self._layers.changed, SECTIONS):
             self.settings(name)
 
@@ -74,6 +87,16 @@ class Project:
     def methods(self) -> list[str]:
         """The methods that the file has settings for."""
         return [name for name in self._layers.content if name in METHODS]
+
+    @property
+    def read_keys(self) -> list[Key]:
+        """The keys whose values were read from tables."""
+        return list(self._reader.origins)
+
+    def with_variant(self, name: str) -> Project:
+        """This project with one more of its variants."""
+        variants, overrides = self._changes
+        return Project(self.path, [*variants, name], overrides)
 
     def settings(self, name: str) -> Any:
         """One command's settings: the file's, or the defaults if it has none."""
@@ -108,8 +131,8 @@ class Project:
         try:
             yield
         except InputError as error:
-            table = self._reader.files.get(error.key)
-            origin = error.origin or (str(table) if table else self._layers.origin(error.key))
+            table = self._reader.origins.get(error.key)
+            origin = error.origin or table or self._layers.origin(error.key)
             raise InputError(error.cause, error.key, origin) from None
 
     def _misplaced(self, key: str) -> str:
@@ -129,9 +152,10 @@ def load_project(
 
     Args:
         source: A bundled data set's name, a ``stock.toml``, its folder, a folder of results,
-            a Lowestoft index file, or a folder of Lowestoft or SAM files.
+            a workbook, a lone table, a Lowestoft index file, or a folder of Lowestoft or SAM files.
         variant: The name of a variant in the file, or several to apply in order.
         overrides: Further changes by dotted key, such as ``{"aspm.recruitment.steepness": 0.6}``.
+            A file that they name is looked for in the current folder first.
     """
     changes = [Override(key, value, "overrides") for key, value in (overrides or {}).items()]
     return Project(
@@ -154,7 +178,7 @@ def find_project(source: str | Path) -> Path:
                 f"./{source} for yours, or run from another folder for the bundled one"
             )
         return bundled[source] / PROJECT_FILE
-    if local or path.is_file():
+    if local or os.path.isfile(locate(path).path):
         return local[0] if local else path
     if path.is_dir():
         if found := find_fileset(path):
@@ -162,6 +186,8 @@ def find_project(source: str | Path) -> Path:
         raise InputError(
             f"holds no {PROJECT_FILE}, and no Lowestoft or SAM files", origin=str(path)
         )
+    if path.suffix[1:2].isalpha():
+        raise InputError(absence(locate(path).path), origin=str(source))
     raise InputError(f"no such file or folder, and {unknown('data set', source, bundled)}")
 
 
@@ -176,8 +202,21 @@ def project_files(stock: Stock, settings: Mapping[str, Schema]) -> dict[str, str
 def save_project(
     stock: Stock, folder: str | Path, settings: Mapping[str, Schema] | None = None
 ) -> Path:
-    """Write a stock, with settings by method, as a project. No existing file is overwritten."""
+    """Write a stock, with settings by method, as a project. No existing file is overwritten.
+
+    In place of a folder, a name that ends with ``.xlsx`` gives a workbook.
+    """
     for name in settings or {}:
         section_schema(name)
+    if is_workbook(Path(folder)):
+        sections = {name: section.to_table() for name, section in (settings or {}).items()}
+        return write_workbook(Path(folder), workbook_file(stock, sections))
     write_new(Path(folder), project_files(stock, settings or {}))
     return Path(folder) / PROJECT_FILE
+
+
+def write_workbook(path: Path, content: bytes) -> Path:
+    if path.suffix.lower() != ".xlsx":
+        raise InputError("the name of a workbook must end with .xlsx", origin=str(path))
+    write_new(path.parent, {path.name: content})
+    return path

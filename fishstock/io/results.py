@@ -18,6 +18,7 @@ from fishstock.io.folder import whole
 from fishstock.io.project import INPUTS, Project
 from fishstock.io.saved.assessment import INDEXED
 from fishstock.io.saved.common import FORMAT, SUMMARY
+from fishstock.io.tables import unguarded
 from fishstock.io.text import read_text
 from fishstock.methods import METHODS, method
 
@@ -54,7 +55,7 @@ def load_result(folder: str | Path) -> Result:
 
 def _result(folder: Path, saved: Mapping[str, Any]) -> Result:
     fitter = method(saved["method"]).fit
-    project = Project(folder / INPUTS / PROJECT_FILE)
+    project = Project(folder / INPUTS / PROJECT_FILE, strict=False)
     tables = {name: _table(folder, name, columns) for name, columns in saved["columns"].items()}
     indexed: dict[str, Any] = {}
     for name in INDEXED:
@@ -94,7 +95,7 @@ def _table(folder: Path, name: str, columns: Mapping[str, Any]) -> pd.DataFrame:
         raise ValueError(f"a table is called {name}")
     try:
         # Read as text: some versions of pandas' own parser lose the last bit of a number.
-        table = pd.read_csv(path, dtype=str, keep_default_na=False)
+        table = pd.read_csv(path, dtype=str, keep_default_na=False).rename(columns=unguarded)
         if list(table.columns) != list(columns):
             raise ValueError("it no longer has the columns that it was saved with")
         return pd.DataFrame({name: _typed(table[name], kind) for name, kind in columns.items()})
@@ -105,4 +106,4 @@ def _table(folder: Path, name: str, columns: Mapping[str, Any]) -> pd.DataFrame:
 def _typed(text: pd.Series[str], kind: Any) -> pd.Series[Any]:
     if kind == "float64":
         return pd.Series([float(cell or "nan") for cell in text], dtype=float)
-    return text.str.lower() == "true" if kind == "bool" else text.astype(kind)
+    return text.str.lower() == "true" if kind == "bool" else text.map(unguarded).astype(kind)

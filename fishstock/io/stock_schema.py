@@ -14,7 +14,7 @@ from fishstock.errors import InputError
 
 
 class Column(Schema):
-    """A column of a table file. Without ``column``, it is found by the name of its owner."""
+    """A table, and a column of it. Without ``column``, that is found by its key or its owner."""
 
     file: str
     column: str | None = None
@@ -31,7 +31,9 @@ def _column(given: Any) -> Column:
 
 
 def _at_age(given: Any) -> Any:
-    if isinstance(given, str) or _is_number(given):
+    if isinstance(given, str | Mapping):
+        return _column(given)
+    if _is_number(given):
         return given
     if isinstance(given, list | tuple) and all(map(_is_number, given)):
         return tuple(given)
@@ -42,7 +44,7 @@ ColumnOption: TypeAlias = Annotated[Column, PlainValidator(_column)]
 NumberOrColumn: TypeAlias = Annotated[
     float | Column, PlainValidator(lambda given: given if _is_number(given) else _column(given))
 ]
-AtAgeOption: TypeAlias = Annotated[float | tuple[float, ...] | str, PlainValidator(_at_age)]
+AtAgeOption: TypeAlias = Annotated[float | tuple[float, ...] | Column, PlainValidator(_at_age)]
 
 
 class StockTable(Schema):
@@ -50,11 +52,11 @@ class StockTable(Schema):
     description: str = ""
     source: str = ""
     years: tuple[int, int] | None = None
-    ages: tuple[int, int]
+    ages: tuple[int, int] | None = None
     plus_group: bool = True
     plus_group_age: int | None = None
     f_ages: tuple[int, int] | None = None
-    catch_numbers: str | None = None
+    catch_numbers: ColumnOption | None = None
 
 
 class BiologyTable(Schema):
@@ -68,8 +70,8 @@ class BiologyTable(Schema):
 
 
 class PartTable(Schema):
-    numbers: str | None = None
-    weight: str | None = None
+    numbers: ColumnOption | None = None
+    weight: ColumnOption | None = None
     mass: ColumnOption | None = None
 
 
@@ -89,7 +91,7 @@ class IndexTable(Schema):
 
 
 class AgeIndexTable(Schema):
-    values: str
+    values: ColumnOption
     effort: ColumnOption | None = None
     timing: tuple[float, float] = (0.0, 1.0)
     plus_group: bool = False
@@ -98,7 +100,7 @@ class AgeIndexTable(Schema):
 
 
 class CompositionTable(Schema):
-    values: str
+    values: ColumnOption
     by: Literal["age", "length"]
     fleet: str | None = None
     sample_size: NumberOrColumn | None = None

@@ -9,12 +9,15 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from fishstock.data.limits import DEEPEST, LARGEST_SETTINGS
 from fishstock.errors import InputError, Key
 from fishstock.io.text import read_text
 
 _KEY = r"""(?:[\w-]+|"[^"]*"|'[^']*')(?:\s*\.\s*(?:[\w-]+|"[^"]*"|'[^']*'))*"""
 _HEADER = re.compile(rf"\s*(\[\[?)\s*({_KEY})\s*\]\]?\s*(#.*)?")
 _ASSIGNMENT = re.compile(rf"\s*({_KEY})\s*=(.*)", re.DOTALL)
+# Parsing such a key takes time that grows with the square of its length.
+_LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){200}""")
 
 
 class Document:
@@ -22,10 +25,10 @@ class Document:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._text = read_text(path, code_page=False)
+        self._text = read_text(path, code_page=False, largest=LARGEST_SETTINGS)
         try:
-            self.content = tomllib.loads(self._text)
-        except tomllib.TOMLDecodeError as error:
+            self.content = parse_toml(self._text)
+        except ValueError as error:
             raise InputError(f"is not valid TOML: {error}", origin=str(path)) from None
 
     def origin(self, key: Key) -> str:
@@ -52,6 +55,24 @@ class Document:
             elif not quoted and (assignment := _ASSIGNMENT.match(line)):
                 yield number, (*table, *split_key(assignment[1]))
             quoted ^= (line.count('"""') + line.count("'''")) % 2 == 1
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Raises ValueError for what is not TOML, or is nested beyond the limit."""
+    too_deep = ValueError(f"it is nested beyond the limit of {DEEPEST} levels")
+    if _LONG_KEY.search(text):
+        raise too_deep
+    try:
+        content = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    level: list[Any] = [content]
+    for _ in range(DEEPEST + 1):
+        level = [item for item in level if isinstance(item, dict | list)]
+        level = [x for item in level for x in (item.values() if isinstance(item, dict) else item)]
+    if level:
+        raise too_deep
+    return content
 
 
 def shared_length(left: Key, right: Key) -> int:
@@ -86,7 +107,7 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     if not equals or not split_key(key):
         raise InputError("write it as key=value", origin=f"--set {text}")
     try:
-        return key, tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+        return key, parse_toml(f"value = {value}")["value"]
+    except ValueError:
         # TOML has no ".5" or "5.", but people type them.
         return key, float(value) if re.fullmatch(r"[+-]?(\d+\.|\.\d+)", value) else value

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from fishstock import InputError
-from fishstock.io.tables import YearTable
+from fishstock.io.tables import read_table
 
 CLEAN = "year,trawl,line\n2001,1234.5,0\n2002,,7\n"
 
@@ -11,7 +11,7 @@ CLEAN = "year,trawl,line\n2001,1234.5,0\n2002,,7\n"
 def read(tmp_path, content):
     path = tmp_path / "catch.csv"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return YearTable(path)
+    return read_table(path)
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,6 @@ def test_headings_of_bins(tmp_path):
         (CLEAN.replace("year", "season"), "a column called 'year'"),
         ("year;trawl\n2001;1.234\n2002;900\n", "could be a decimal or a whole number"),
         ("year;trawl\n2001;1.5\n2002;2,5\n2003;3.5\n", "line 3.*decimal mark"),
-        ("year,2001,2002\ntrawl,1,2\n", "years run across"),
         ("year,trawl\n", "no rows"),
         ("", "is empty"),
         (b"PK\x03\x04\x14\x00", "not a text file"),

@@ -146,14 +146,13 @@ def test_what_a_saved_fit_cannot_change(cli, saved, words, message):
 @pytest.mark.parametrize(
     ("command", "text", "message"),
     [
-        ("refpoints", AGES.replace("0.75", "heavy"), "line 4: column 'catch_weight'"),
+        ("refpoints", AGES.replace("0.75", "heavy"), "line 4, column 'catch_weight'"),
         ("refpoints", AGES.replace("0.75", ""), "catch_weight: age 3"),
-        ("refpoints", AGES.replace("\n2,", "\n2+,"), "line 3: only the oldest age"),
+        ("refpoints", AGES.replace("\n2,", "\n2+,"), "line 3, column 1: only the oldest age"),
         ("refpoints", AGES.replace("\n2,", "\n1,"), "line 3"),
         ("refpoints", AGES.replace("maturity", "maturty"), "did you mean 'maturty'"),
-        ("production", "year,catch\n2000,1\n2001,2\n", "needs a column 'effort'"),
-        ("production", "year,catch,cpue\n2000,1,1\n2001,,1\n2002,1,1\n", "year 2001 has no catch"),
-        ("production", "year,catch,cpue,cpue_cv\n2000,1,1,1\n2001,1,1,1\n", "needs a project file"),
+        ("production", "year,catch\n2000,1\n2001,2\n", "needs an index of biomass"),
+        ("production", "year,catch,cpue\n2000,1,1\n2001,,1\n2002,1,1\n", "year 2001 is missing"),
         ("recruit", "year,ssb\n2000,1\n", "unknown column 'recruits'"),
     ],
 )

@@ -133,7 +133,7 @@ def test_an_index_that_the_fit_used_is_called_circular(cli):
 @pytest.mark.parametrize(
     ("rows", "words", "message"),
     [
-        ("2000,1,2\n2000,2,3", "--index a", "line 3, column 'year': 2000 is on an earlier line"),
+        ("2000,1,2\n2000,2,3", "--index a", "line 3: year 2000 is also on line 2"),
         ("2000,1,2\n2001,2,3", "--index a --against b", "at no lag are there 5 pairs"),
         ("2000,1,2\n2001,0,3", "--index a --log", "not above zero in 2001"),
         ("2000,1,2\n2001,2,3", "", "choose from a, b"),

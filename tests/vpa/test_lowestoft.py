@@ -168,7 +168,12 @@ def test_convert_never_overwrites(cli, folder, tmp_path):
     assert (tmp_path / "out" / "stock.toml").is_file()
     assert "already exists" in cli("convert", folder, tmp_path / "out").stderr
     assert "did you mean 'sam'" in cli("convert", folder, tmp_path / "x", "--to", "sa").stderr
-    assert "variant 'adjusted'" in cli("convert", "hake", tmp_path / "hake").stderr
+
+
+def test_a_variant_that_reads_other_tables_is_converted_with_them(cli, tmp_path):
+    assert cli("convert", "hake", tmp_path).exit_code == 0
+    adjusted = load_project(tmp_path, "adjusted").stock
+    assert adjusted == load_project("hake", "adjusted").stock != load_project(tmp_path).stock
 
 
 def test_fleets_beyond_the_declared_count_are_spare_except_in_sam_files(folder, tmp_path):

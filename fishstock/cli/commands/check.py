@@ -16,6 +16,7 @@ def command(
     """Read a stock or a project of hauls, check its data and settings, and describe it."""
     from fishstock.io.datasets import hauls_file
     from fishstock.io.inspection import as_text, inspect
+    from fishstock.io.project import Project, find_project
     from fishstock.io.saved.common import json_text
 
     if path := hauls_file(source):
@@ -24,7 +25,8 @@ def command(
         found = inspect_hauls(HaulProject(path, changes.variants, changes.overrides(data.flags())))
         text = hauls_text(found)
     else:
-        found = inspect(changes.open(source, data.flags()))
+        overrides = changes.overrides(data.flags())
+        found = inspect(Project(find_project(source), changes.variants, overrides, strict=False))
         text = as_text(found)
     typer.echo(json_text(found).rstrip() if as_json else text)
     for error in found["errors"]:

@@ -10,15 +10,17 @@ from fishstock.errors import InputError, unknown
 RANK = 13
 
 Folder = Annotated[
-    Path | None, typer.Argument(metavar="[DIR]", help="Where to write; the same as --out.")
+    Path | None,
+    typer.Argument(metavar="[DIR|FILE.xlsx]", help="Where to write; the same as --out."),
 ]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where to write.")]
 To = Annotated[
     str | None,
     typer.Option(
         "--to",
-        metavar="project|lowestoft|sam",
-        help="By default, Lowestoft and SAM files become a project, and a project Lowestoft files.",
+        metavar="project|workbook|lowestoft|sam",
+        help="By default FILE.xlsx is a workbook, a project becomes Lowestoft files, and anything "
+        "else becomes a project.",
     ),
 ]
 
@@ -33,16 +35,16 @@ def command(
     changes: options.Changes,
     as_json: options.Json = False,
 ) -> None:
-    """Convert between a project, Lowestoft files and SAM files. Nothing is overwritten."""
-    from fishstock.io.conversion import FORMATS, convert
+    """Convert between a project, a workbook, Lowestoft and SAM files. Nothing is overwritten."""
+    from fishstock.io.conversion import FORMATS, convert, default_format
     from fishstock.io.saved.common import json_text
 
     if (target := folder or out) is None or (folder and out):
-        raise InputError("name one folder to write to", origin="--out")
+        raise InputError("name one folder or workbook to write to", origin="--out")
     if to is not None and to not in FORMATS:
         raise InputError(unknown("format", to, FORMATS), origin="--to")
     project = changes.open(source, data.flags())
-    to = to or ("project" if project.imported else "lowestoft")
+    to = to or default_format(project, target)
     notes = [*project.notes, *convert(project, target, to=to)]
     warn(notes)
     if as_json:

@@ -89,10 +89,11 @@ def find_fileset(folder: Path) -> Path | None:
 
 
 def is_lowestoft(path: Path) -> bool:
-    """Whether a file is of this family and not a project file."""
-    if path.suffix.lower() == ".toml":
-        return False
-    return path.name.lower() == _SAM_CATCH or bool(Sheet(path).lines)
+    """Whether a file is plainly of this family."""
+    if path.name.lower() == _SAM_CATCH:
+        return True
+    sheet = Sheet(path)
+    return is_data_file(sheet) or is_tuning_file(sheet) or _is_index(sheet)
 
 
 def read_fileset(path: Path) -> FileSet:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishstock._arrays import Array
-from fishstock.data.stock import MOST_AGES, MOST_YEARS
+from fishstock.data.limits import LARGEST_TABLE, MOST_AGES, MOST_YEARS
 from fishstock.errors import InputError
 from fishstock.io.text import read_text
 
@@ -45,7 +45,7 @@ class Sheet:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.notes: list[str] = []
-        texts = read_text(path).replace("\u2212", "-").split("\n")
+        texts = read_text(path, largest=LARGEST_TABLE).replace("\u2212", "-").split("\n")
         if not any(text.strip() for text in texts):
             raise InputError("is empty", origin=str(path))
         # A comma separates values only in a file whose range of years is written with one.

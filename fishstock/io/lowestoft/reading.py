@@ -16,12 +16,12 @@ from fishstock.io.layers import FORMAT
 from fishstock.io.lowestoft.data_file import BY_AGE, BY_YEAR, CONSTANT, DataFile
 from fishstock.io.lowestoft.fileset import read_fileset
 from fishstock.io.lowestoft.tuning_file import TuningFleet
+from fishstock.io.sources import FLEET
 from fishstock.io.tables import HeldTable
 from fishstock.io.toml import Document
 
 # Beside the files, holds whatever of a project their format has no place for.
 SIDECAR = "fishstock.toml"
-FLEET = "fishery"
 _SPAWNERS = re.compile(r"ssb|spawn|egg|larva", re.IGNORECASE)
 
 
@@ -38,11 +38,13 @@ class Files(Schema):
 
 
 class Imported:
-    """Stands in for a project file. Its tables are ``held``, already read."""
+    """Stands in for a project file. Its tables are held, already read."""
+
+    informal = False
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.held: dict[str, HeldTable] = {}
+        self._held: dict[str, HeldTable] = {}
         found = read_fileset(path)
         self.notes, self._data = found.notes, found.data
         if not any(role.startswith(("catch.", "discards.")) for role in self._data):
@@ -82,9 +84,12 @@ class Imported:
             return place
         return str(self.path)
 
+    def table(self, name: str) -> HeldTable | None:
+        return self._held.get(name)
+
     def _hold(self, table: pd.DataFrame | pd.Series[float], path: Path) -> str:
-        name = f"{path.name}:{len(self.held)}"
-        self.held[name] = HeldTable(pd.DataFrame(table), path)
+        name = f"{path.name}:{len(self._held)}"
+        self._held[name] = HeldTable(pd.DataFrame(table), path)
         return name
 
     def _table(self, role: str) -> pd.DataFrame | None:

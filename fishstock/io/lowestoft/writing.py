@@ -31,7 +31,7 @@ _CODE_OF = {role: code for code, role in CODES.items()}
 
 def lowestoft_files(stock: Stock, settings: Mapping[str, Any], *, sam: bool) -> dict[str, str]:
     """The text of each file by name. ``settings`` are further tables of a project file."""
-    content, frames = stock_frames(stock)
+    content, frames = stock_frames(stock, settings)
     values, derived = _values(stock)
     fleets = _tuning(stock, derived)
     about: dict[str, Any] = {"derived": derived}
@@ -54,7 +54,7 @@ def lowestoft_files(stock: Stock, settings: Mapping[str, Any], *, sam: bool) -> 
         files = _lowestoft(stock, values, bool(fleets))
     if fleets:
         files[SAM_SURVEYS if sam else _TUNING] = tuning_file_text(_title(stock, "tuning"), fleets)
-    text = tomli_w.dumps({"format": FORMAT, "files": about, **content, **settings})
+    text = tomli_w.dumps({"format": FORMAT, "files": about, **content})
     files[SIDECAR] = (
         f"# What the files beside this one cannot hold. Other programs ignore it.\n{text}"
     )

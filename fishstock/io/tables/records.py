@@ -1,4 +1,4 @@
-"""Long tables, such as a logbook of a million hauls, split into columns.
+"""A row for each record, as in a logbook of a million hauls, split into columns.
 
 pandas does the splitting, but would pad a short row and lose count of the lines. So it is given
 only rows that are known to be regular, and any others are dealt with here first.
@@ -12,17 +12,20 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice, repeat
+from itertools import chain, islice, repeat, starmap
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fishstock.errors import InputError
-from fishstock.io import workbook
-from fishstock.io.numbers import decimal_mark
-from fishstock.io.text import Row, read_lines, split_lines
+from fishstock.data.limits import LARGEST_FILE, MOST_HAULS
+from fishstock.io.tables.cells import Merged, Number, Place, Row
+from fishstock.io.tables.delimited import split_lines
+from fishstock.io.tables.grid import open_grid
+from fishstock.io.tables.labels import YEAR, word
+from fishstock.io.tables.numbers import decimal_mark, is_numeric
+from fishstock.io.tables.writing import unguarded
 
 _SAMPLE = 500
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|mean|average)\b.{0,12}", re.IGNORECASE)
@@ -33,57 +36,76 @@ _SEPARATOR = "\x1f"
 RECTANGLE = re.compile(r"\d\d[A-M]\d")
 
 
-class LongTable(NamedTuple):
+class Records(NamedTuple):
     """Columns by line number: numbers where pandas found only those, and otherwise text."""
 
     table: pd.DataFrame
     decimal_mark: str | None
     notes: list[str]
+    place: Place
 
 
-def read_long_table(path: Path, sheet: str | None = None) -> LongTable:
-    lines: list[str] = []
-    if path.suffix.lower() in workbook.SUFFIXES and path.is_file():
-        rows, delimiter = workbook.sheet_rows(path, sheet), ","
-    else:
-        lines, delimiter = read_lines(path)
-        rows = split_lines(lines, delimiter, path)
+def read_records(path: Path, sheet: str | None = None) -> Records:
+    place, rows, delimiter, lines = open_grid(path, sheet, largest=LARGEST_FILE, most=MOST_HAULS)
+    mark = None
+    if place.sheet is not None:
+        rows, mark = _as_text(list(rows))
     head = list(islice(rows, _SAMPLE))
-    start = _find_heading(head, path)
+    start = _find_heading(head, place)
     heading, notes = head[start], []
     if start:
-        notes.append(f"{path.name}: passed over {start} line(s) above the heading.")
+        notes.append(f"{place.name}: passed over {start} line(s) above the heading.")
     if len(head) > start + 2 and _is_units(head[start + 1]):
         start += 1
-        notes.append(f"{path.name}: passed over line {head[start].line}, which has no numbers.")
+        notes.append(
+            f"{place.name}: passed over {place.row(head[start].line)}, which has no numbers."
+        )
     while lines and not lines[-1].strip():
         lines.pop()
     content = _regular(lines, heading, delimiter) if lines and head[start] is heading else None
     if content is not None:
         numbers = np.arange(heading.line + 1, len(lines) + 1)
         every = lines[heading.line :: max(len(numbers) // _SAMPLE, 1)]
-        sample, separator = list(split_lines(every, delimiter, path)), delimiter
+        sample, separator = list(split_lines(every, delimiter, place)), delimiter
     else:
-        body = _closed(chain(head[start + 1 :], rows), heading, delimiter, path)
-        kept = _body(body, heading, path, notes.append)
+        body = _closed(chain(head[start + 1 :], rows), heading, delimiter, place)
+        kept = _body(body, heading, place, notes.append)
         pairs = [(row.line, _SEPARATOR.join(row.cells).replace("\n", " ")) for row in kept]
         numbers, separator = np.array([line for line, _ in pairs]), _SEPARATOR
         content = "\n".join(text for _, text in pairs).encode()
         sample = [Row(n, t.split(separator)) for n, t in pairs[:: max(len(pairs) // _SAMPLE, 1)]]
     if not len(numbers):
-        raise InputError("has no rows below its heading", origin=str(path))
+        raise place.error("has no rows below its heading")
     del lines, rows
-    mark = decimal_mark((cell for row in sample for cell in row.cells), delimiter)
+    if place.sheet is None:
+        mark = decimal_mark((cell for row in sample for cell in row.cells), delimiter)
     labels = {i for row in sample for i, cell in enumerate(row.cells) if RECTANGLE.fullmatch(cell)}
     table = _split(content, separator, len(heading.cells), mark, labels)
     table.index = pd.Index(numbers, name="line")
-    return LongTable(_named(table, heading, path, notes.append), mark, notes)
+    return Records(_named(table, heading, place, notes.append), mark, notes, place)
 
 
-def _find_heading(rows: list[Row], path: Path) -> int:
+def _as_text(rows: list[Row]) -> tuple[Iterator[Row], str | None]:
+    """A sheet's rows, with its numbers written as the numbers that it holds as text are."""
+    every = rows[:: max(len(rows) // _SAMPLE, 1)]
+    mark = decimal_mark((cell for row in every for cell in row.cells), "")
+    years = {i for row in rows[:_SAMPLE] for i, cell in enumerate(row.cells) if word(cell) in YEAR}
+
+    def text(position: int, cell: str) -> str:
+        # A label holds for every row that it covers, but an amount may be their total.
+        if isinstance(cell, Merged) and position not in years and is_numeric(cell):
+            return "#MERGED!"
+        if mark != "." and isinstance(cell, Number) and "." in cell and "e" not in cell:
+            return (cell + "0" * (cell[-4:-3] == ".")).replace(".", mark or ".")
+        return cell.replace(".", mark or ".") if isinstance(cell, Number) else cell
+
+    return (Row(line, list(starmap(text, enumerate(cells)))) for line, cells in rows), mark
+
+
+def _find_heading(rows: list[Row], place: Place) -> int:
     """The first row that is about as full as the rest, which a title is not."""
     if not rows:
-        raise InputError("is empty", origin=str(path))
+        raise place.error("is empty")
     filled = [sum(map(bool, row.cells)) for row in rows]
     usual = Counter(filled).most_common(1)[0][0]
     start = next(i for i, count in enumerate(filled) if count >= usual - (usual > 3))
@@ -92,7 +114,7 @@ def _find_heading(rows: list[Row], path: Path) -> int:
         start += 1
     if not _is_words(rows[start]) or filled[start] < 2:
         cause = "needs a heading row that names the columns, such as year,catch,effort"
-        raise InputError(cause, origin=f"{path}, line {rows[start].line}")
+        raise place.error(cause, rows[start].line)
     return start
 
 
@@ -122,18 +144,20 @@ def _regular(lines: list[str], heading: Row, delimiter: str) -> bytes | None:
     return content if full and not _IRREGULAR.search(b"\n" + content + b"\n") else None
 
 
-def _closed(rows: Iterable[Row], heading: Row, delimiter: str, path: Path) -> Iterator[Row]:
+def _closed(rows: Iterable[Row], heading: Row, delimiter: str, place: Place) -> Iterator[Row]:
     """Refuse a quoted cell that has swallowed whole rows."""
     marks = max(len(heading.cells) - 1, 1)
     for row in rows:
-        if delimiter != " " and any(c.count(delimiter) >= marks for c in row.cells if "\n" in c):
+        if delimiter.strip(" ") and any(
+            c.count(delimiter) >= marks for c in row.cells if "\n" in c
+        ):
             cause = "has a quote that is not closed on its line"
-            raise InputError(cause, origin=f"{path}, line {row.line}")
+            raise place.error(cause, row.line)
         yield row
 
 
 def _body(
-    rows: Iterable[Row], heading: Row, path: Path, note: Callable[[str], None]
+    rows: Iterable[Row], heading: Row, place: Place, note: Callable[[str], None]
 ) -> Iterator[Row]:
     width = max(position for position, cell in enumerate(heading.cells) if cell) + 1
     full = len(heading.cells)
@@ -146,10 +170,10 @@ def _body(
             alone or "" in cells or first[:5].lower() == "total"
         )
         if is_remark or is_total or cells == heading.cells:
-            note(f"{path.name}: passed over line {row.line}, '{first[:40]}'.")
+            note(f"{place.name}: passed over {place.row(row.line)}, '{first[:40]}'.")
         elif len(cells) < width or any(cells[full:]):
             cause = f"has {len(cells)} cells, but the heading has {width}"
-            raise InputError(cause, origin=f"{path}, line {row.line}")
+            raise place.error(cause, row.line)
         else:
             yield row if len(cells) == full else Row(row.line, (cells + [""] * full)[:full])
 
@@ -189,19 +213,19 @@ def _is_misread(column: pd.Series[float]) -> bool:
 
 
 def _named(
-    table: pd.DataFrame, heading: Row, path: Path, note: Callable[[str], None]
+    table: pd.DataFrame, heading: Row, place: Place, note: Callable[[str], None]
 ) -> pd.DataFrame:
-    names = [" ".join(cell.split()) for cell in heading.cells]
+    names = [" ".join(unguarded(cell).split()) for cell in heading.cells]
     for name, count in Counter(filter(None, names)).items():
         if count > 1:
             cause = f"the column '{name}' appears more than once"
-            raise InputError(cause, origin=f"{path}, line {heading.line}")
+            raise place.error(cause, heading.line)
     for position, name in enumerate(names):
         if not name and table[position].notna().any():
             # The first is a row number, as R and pandas write; a later one is a row that slipped.
             if position and any(names[:position]) and table[position].isna().mean() > 0.5:
                 line = table[position].dropna().index[0]
-                raise InputError("has a cell under no heading", origin=f"{path}, line {line}")
-            note(f"{path.name}: passed over column {position + 1}, which has no heading.")
+                raise place.error("has a cell under no heading", line)
+            note(f"{place.name}: passed over column {position + 1}, which has no heading.")
     named = [position for position, name in enumerate(names) if name]
     return table[named].set_axis([names[position] for position in named], axis=1)

@@ -58,6 +58,14 @@ def date_fields(text: str) -> tuple[str, ...] | None:
     return found.groups()
 
 
+def is_date(cell: str) -> bool:
+    """Whether a cell is a date, or what a spreadsheet makes of 10-15: 15-Oct or Oct-15."""
+    short = re.fullmatch(r"\d\d?[-. ]+([a-z]{3})|([a-z]{3})[-. ]+\d\d?", cell.lower())
+    if short:
+        return (short[1] or short[2]) in _MONTH_NUMBERS
+    return len(cell) < 60 and date_fields(split_stamp(cell)[0]) is not None
+
+
 def date_order(texts: Iterable[str]) -> Order | None:
     """Whether the day or the month comes first, if some date has a day above 12 to show it."""
     votes: dict[Order, int] = {"dmy": 0, "mdy": 0}

@@ -1,0 +1,1 @@
+"""A stock as an Excel workbook, with a sheet for each table."""

@@ -1,0 +1,53 @@
+"""What a sheet holds, by its name."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from fishstock.data.parts import PARTS
+from fishstock.data.stock import QUANTITIES
+from fishstock.io.column_names import NAMES
+from fishstock.io.tables.excel import Book
+from fishstock.io.tables.labels import without_unit, word
+
+GUIDE, SETTINGS, VARIANTS = "read me", "settings", "variants"
+_KINDS: dict[str, tuple[str, ...]] = {
+    "guide": ("read_me", "readme", "notes", "about", "info"),
+    SETTINGS: (SETTINGS, "options"),
+    VARIANTS: (VARIANTS,),
+    "catch_numbers": (*NAMES["catch_numbers"][:-1], "catch_numbers_at_age"),
+    "catch": NAMES["catch"],
+    "effort": ("effort",),
+    "indices": ("indices", "index", "cpue"),
+    "biology": ("biology",),
+    **{name: tuple(n for n in NAMES[name] if not n.startswith("weight")) for name in QUANTITIES},
+    **{
+        f"{part}.{key}": (f"{part}_{key}",)
+        for part in PARTS
+        for key in ("numbers", "weight", "mass")
+    },
+}
+# A sheet of one of these kinds is a member of its own, named by the rest of the sheet's name.
+_MEMBER = re.compile(r"(survey|ages|lengths)(?:[\s_-]+(.+))?", re.IGNORECASE)
+
+
+class Role(NamedTuple):
+    kind: str
+    member: str = ""
+
+
+def role_of(sheet: str) -> Role | None:
+    name = word(sheet)
+    for kind, names in _KINDS.items():
+        if name in names or (kind in QUANTITIES and name.removesuffix("_at_age") in names):
+            return Role(kind)
+    if found := _MEMBER.fullmatch(without_unit(sheet)):
+        return Role(found[1].lower(), found[2] or found[1].lower())
+    return None
+
+
+def holds_stock(book: Book) -> bool:
+    """Whether a workbook is a stock, and not one table with perhaps a sheet of notes."""
+    roles = [role_of(sheet) for sheet in book.sheets]
+    return Role(SETTINGS) in roles or sum(role != Role("guide") for role in roles) > 1
