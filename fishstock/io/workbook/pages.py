@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -71,7 +72,7 @@ class _Pages:
             self.book.add_named_style(NamedStyle(f"fishstock {name}", **options))
 
     def guide(self, title: str) -> None:
-        page = self._page(GUIDE, (30, 66, 40))
+        page = self._page(GUIDE, widths := (30, 66, 40))
         page.sheet_view.showGridLines = False
         _put(page, 1, ["".join(sign if sign.isprintable() else " " for sign in title)], ["title"])
         for line, step in enumerate(guide.STEPS, start=3):
@@ -79,11 +80,12 @@ class _Pages:
         first = len(guide.STEPS) + 4
         for line, row in enumerate(guide.SHEETS, start=first):
             _put(page, line, row, ["label"] * 3 if line == first else ["key", "value", "hint"])
+            _fit_height(page, line, row, widths)
 
     def settings(self, rows: Sequence[tuple[str, Any, str]]) -> None:
         from openpyxl.worksheet.datavalidation import DataValidation
 
-        page = self.listing(SETTINGS, ("key", "value", "meaning"), rows, (44, 60, 66))
+        page = self.listing(SETTINGS, ("key", "value", "meaning"), rows, (52, 60, 66))
         for line, (key, _, _) in enumerate(rows, start=2):
             if key.startswith("units.") and (choices := SIZES.get(key.removeprefix("units."))):
                 choice = DataValidation(type="list", formula1=f'"{",".join(choices)}"')
@@ -102,6 +104,7 @@ class _Pages:
         styles = [{"value": "value", "meaning": "hint"}.get(word, "key") for word in heading]
         for line, row in enumerate(rows, start=2):
             _put(page, line, row, styles)
+            _fit_height(page, line, row, widths)
         page.freeze_panes = "A2"
         return page
 
@@ -148,8 +151,14 @@ def _put(page: Any, line: int, values: Sequence[Any], styles: Sequence[str]) -> 
                 cell.data_type = "n"
         elif value != "":
             cell.value = value
-        if style == "value" and not isinstance(value, bool | int | float):
+        if style == "value" and not isinstance(value, int | float):
             cell.number_format = "@"
+
+
+def _fit_height(page: Any, line: int, values: Sequence[Any], widths: Sequence[int]) -> None:
+    """Not every spreadsheet makes room for wrapped text by itself."""
+    lines = max(len(textwrap.wrap(str(v), width)) for v, width in zip(values, widths, strict=True))
+    page.row_dimensions[line].height = 15 * min(lines, 25) + 2
 
 
 def _whole(text: str) -> str | int:

@@ -113,7 +113,7 @@ def setting_rows(
         elif isinstance(value, str):
             yield dotted, text_cell(value, key)
         else:
-            yield dotted, value if isinstance(value, bool | int | float) else _inline(value)
+            yield dotted, value if type(value) in (int, float) else _inline(value)
 
 
 def text_cell(text: str, key: tuple[str, ...] = ("description",)) -> str:

@@ -53,6 +53,14 @@ class _Layout:
         # A variant could not take away a plus group that a heading marks.
         varied = "plus_group" in repr(settings.get("variants", {}))
         self._plus = stock.plus_group and not varied
+        # Left to the tables, the years and ages follow when the user adds one.
+        if not _holds_tables(settings):
+            catches = [stock.catch_numbers, *(fleet.catch for fleet in stock.fleets.values())]
+            years = {y for c in catches if c is not None for y in c.dropna(how="all").index}
+            if years and range(min(years), max(years) + 1) == stock.years:
+                del content["stock"]["years"]
+            if stock.catch_numbers is not None:
+                del content["stock"]["ages"]
         if "catch_numbers" in content["stock"]:
             self._at_age("catch_numbers", content["stock"].pop("catch_numbers"), "numbers")
         placed = self._fleets(content.get("fleets", {}))
@@ -135,6 +143,7 @@ class _Layout:
             if self._spellings[labels.plain(name)] > 1 or table.isna().to_numpy().all():
                 break
             del member["values"]
+            member.pop("by", None)
             table = _marked(table, member.get("plus_group", False) and not varied)
             extra = member.get(beside)
             if isinstance(extra, pd.Series) and extra.index.equals(table.index) and extra.any():
@@ -153,6 +162,12 @@ class _Layout:
             and not (labels.bin_of(name) or labels.is_summary(name) or units_in(name, heading=True))
             and labels.year_of(name) is None
         )
+
+
+def _holds_tables(content: Any) -> bool:
+    if isinstance(content, Mapping):
+        return any(map(_holds_tables, content.values()))
+    return isinstance(content, pd.Series | pd.DataFrame)
 
 
 def _marked(table: pd.DataFrame, plus_group: bool) -> pd.DataFrame:
