@@ -10,12 +10,10 @@
 # You need [tutorial 1](01_catch_equation.md) and linear regression. **The hauls are simulated.**
 # They imitate the South African midwater trawl for horse mackerel, whose records are not published.
 # The effects of year, month and time of day are those that Furman (2014) estimated from the real
-# hauls, and [the rest is assumed](../../datasets/midwater-hauls-simulated/README.md). So, for once,
-# we know the right answer.
+# hauls, and [the rest is assumed](../../datasets/midwater-hauls-simulated/README.md). So we know
+# the right answer.
 
 # %%
-from pathlib import Path
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -76,7 +74,7 @@ say(f"""
 """)
 
 # %% tags=["fold"]
-effects = pd.read_csv(Path(project.hauls.file).with_name("coefficients.csv"))
+effects = pd.read_csv(project.path.with_name("coefficients.csv"))
 by_year = effects.query("factor == 'year'").astype({"level": int}).set_index("level")["estimate"]
 constant = effects.query("factor == 'constant'")["estimate"].item()
 # The simulation's catch rate under the reference conditions, whose year has an effect of zero.

@@ -89,7 +89,7 @@ show(plots.biomass(fit), "Estimated biomass, with its 95% interval.")
 value = fit.estimates["value"]
 printed = pd.read_csv(project.path.with_name("printed.csv"), index_col="variant").loc["base"]
 
-assert all(check.status == "pass" for check in fit.checks)
+assert fit.status == "pass"
 assert fit.stock.fleets["pelagic"].catch.idxmax() == 1954
 assert fit.estimates["lower"]["ssb_over_ssb_msy_final"] > 1
 assert np.allclose(value[["k", "ssb_final", "msy"]], printed[["k", "ssb", "msy"]], rtol=0.02)
@@ -193,9 +193,8 @@ say(f"""
 """)
 
 # %%
-gear = (
-    fit.tables["selectivity_at_age"].query("fleet == 'pelagic' and year == 1954").set_index("age")
-)
+at_age = fit.tables["selectivity_at_age"].set_index("age")
+gear = at_age.query("fleet == 'pelagic' and year == 1954")
 mid_year = fit.numbers.loc[1954] * np.exp(-0.3 / 2)
 within_reach = (gear["selectivity"] * gear["catch_weight"] * mid_year).sum()  # millions × g = t
 harvest = fit.stock.fleets["pelagic"].catch[1954] / within_reach
@@ -215,9 +214,9 @@ say(f"""
 # ## 4. What did we assume?
 #
 # On the right of the profile it is mainly the autumn survey that objects, and it can do so only
-# because we fixed its catchability.
-# To say that $q = 0.75$ is to say that the survey sees three quarters of the biomass within its
-# reach. No one has measured that. Furman took 0.5 and 1 as reasonable bounds, so we try both.
+# because we fixed its catchability. To say that $q = 0.75$ is to say that the survey sees three
+# quarters of the biomass within its reach. That is a judgement, not a measurement. Furman took 0.5
+# and 1 as reasonable bounds, so we try both.
 
 # %%
 fits = {"q = 0.75": fit}
@@ -313,7 +312,7 @@ hidden, died = (story.estimates["value"] for story in stories.values())
 gap = stories["Died"].objective - stories["Harder to catch"].objective
 later = fishstock.load_project("horse-mackerel-2019").stock.indices["cpue"].values
 
-assert all(check.status == "pass" for story in stories.values() for check in story.checks)
+assert all(story.status == "pass" for story in stories.values())
 assert died["ssb_over_ssb_msy_final"] < 1 < hidden["ssb_over_ssb_msy_final"]
 assert 0 < gap < 5
 assert later.idxmax() == 2018
@@ -357,9 +356,8 @@ say(f"""
 # will happen before you run it.
 
 # %% tags=["answer"]
-free = fit.refit(
-    settings=fit.settings.changed({"indices": {"autumn": {"catchability": "estimate"}}})
-)
+change = {"indices": {"autumn": {"catchability": "estimate"}}}
+free = fit.refit(settings=fit.settings.changed(change))
 
 assert not free.converged
 assert fit.objective - free.objective < 1.92
@@ -386,14 +384,15 @@ show(side_by_side({"Mean of 1": fit, "Maximum of 1": rescaled}), "Two ways to sc
 curves = fit.tables["selectivity"].query("fleet == 'demersal'")
 peaks = curves.groupby("first_year")["selectivity"].max()
 
-assert peaks.min() > 1
+assert 0.75 * peaks.min() > 1
 assert rescaled.estimates["value"]["ssb_final"] > 1.5 * value["ssb_final"]
 say(f"""
     The biomass of 2013 is {rescaled.estimates["value"]["ssb_final"] / value["ssb_final"]:.1f} times
     as large. The survey sees $qS$ of the fish at each length, and we fixed $q$. The base case's
-    curves peak at {peaks.min():.1f} to {peaks.max():.1f}, so scaling them down to 1 says that the
-    survey sees fewer of the fish, and there must be more of them. A fixed catchability means
-    nothing until you say how selectivity is scaled.
+    curves peak at {peaks.min():.1f} to {peaks.max():.1f}, so at some lengths it has the survey
+    counting more fish than there are. Scaling them down to 1 says that the survey sees fewer of the
+    fish, and there must be more of them. A fixed catchability means nothing until you say how
+    selectivity is scaled.
 """)
 
 # %% [markdown]
