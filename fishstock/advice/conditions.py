@@ -12,7 +12,8 @@ from fishstock.data.stock import Quantity, Stock
 from fishstock.dynamics.catch import BARANOV, CATCH_EQUATIONS
 from fishstock.dynamics.population import Dynamics, Schedule
 from fishstock.dynamics.recruitment import BevertonHolt, Ricker, StockRecruit
-from fishstock.errors import InputError, spans
+from fishstock.errors import InputError, Key, spans, within
+from fishstock.estimation.fitted import natural_mortality
 from fishstock.estimation.result import Result
 
 # The name of the one fleet of a method that does not tell fleets apart.
@@ -59,6 +60,7 @@ def conditions(
     stock_recruit: StockRecruit | None = None,
     biology_years: int | None = None,
     fishing_years: int | None = None,
+    table: Key = (),
 ) -> Conditions:
     """The conditions at the end of an age-structured fit.
 
@@ -69,6 +71,7 @@ def conditions(
         biology_years: How many last years of M, maturity, weights and spawning times to average.
         fishing_years: The same for selectivity and the rate of fishing. Both are 1 for an ASPM,
             as in its own MSY, and 3 for other methods.
+        table: Holds those two settings, for errors to point to.
     """
     if result.fishing_mortality.empty:
         raise InputError(
@@ -76,8 +79,11 @@ def conditions(
         )
     stock, production = result.stock, result.method == "aspm"
     default = 1 if production else min(3, len(stock.years))
-    biology = _last(stock, default if biology_years is None else biology_years, "biology_years")
-    fishing = _last(stock, default if fishing_years is None else fishing_years, "fishing_years")
+    with within(*table):
+        biology = _last(stock, default if biology_years is None else biology_years, "biology_years")
+        fishing = _last(stock, default if fishing_years is None else fishing_years, "fishing_years")
+        if not production:
+            _require_fishing(result, fishing)
     build = _of_aspm if production else _of_f_at_age
     return build(result, stock_recruit, biology, fishing)
 
@@ -101,6 +107,19 @@ def _mean(stock: Stock, quantity: Quantity, years: range) -> Array:
     return stock.table(quantity).loc[list(years)].to_numpy().mean(axis=0)
 
 
+def _mean_f(result: Result, years: range) -> Array:
+    return result.fishing_mortality.reindex(list(years)).to_numpy().mean(axis=0)
+
+
+def _require_fishing(result: Result, years: range) -> None:
+    f = _mean_f(result, years)
+    if not (np.isfinite(f).all() and result.stock.summary_f(f) > 0):
+        raise InputError(
+            f"the fit's F at age in {spans(years)} is missing or zero, so has no selectivity",
+            ("fishing_years",),
+        )
+
+
 def _of_aspm(
     result: Result, curve: StockRecruit | None, biology: range, fishing: range
 ) -> Conditions:
@@ -117,7 +136,6 @@ def _of_aspm(
     else:
         mix = rates[rates.any(axis=1)][-len(fishing) :].mean(axis=0)
     mass = _mean(stock, "stock_weight", biology) * stock.units.mass_factor
-    scale = result.parameters["value"]["natural_mortality_scale"]
     gears = np.array([gear(result, fleet)[:, -len(fishing) :].mean(axis=1) for fleet in fleets])
     return Conditions(
         dynamics=Dynamics(
@@ -128,7 +146,7 @@ def _of_aspm(
             settings["harvest_limit"],
         ),
         schedule=Schedule(
-            _mean(stock, "natural_mortality", biology) * scale,
+            natural_mortality(result)[-len(biology) :].mean(axis=0),
             _mean(stock, "maturity", biology) * mass,
             gears[:, 0],
             gears[:, 1],
@@ -144,18 +162,11 @@ def _of_f_at_age(
     result: Result, curve: StockRecruit | None, biology: range, fishing: range
 ) -> Conditions:
     stock = result.stock
-    f = result.fishing_mortality.reindex(list(fishing)).to_numpy().mean(axis=0)
+    f = _mean_f(result, fishing)
     level = float(stock.summary_f(f))
-    if not (np.isfinite(f).all() and level > 0):
-        raise InputError(
-            f"the fit's F at age in {spans(fishing)} is missing or zero, so has no selectivity",
-            ("fishing_years",),
-        )
     mass = _mean(stock, "stock_weight", biology) * stock.units.mass_factor
     catch_mass = _mean(stock, "catch_weight", biology) * stock.units.mass_factor
-    m = _mean(stock, "natural_mortality", biology)
-    if "natural_mortality_scale" in result.parameters.index:
-        m = m * result.parameters["value"]["natural_mortality_scale"]
+    m = natural_mortality(result)[-len(biology) :].mean(axis=0)
     timing = [_mean(stock, key, biology) for key in ("f_before_spawning", "m_before_spawning")]
     selectivity = f[None, :] / level
     return Conditions(

@@ -25,11 +25,9 @@ def aspm_checks(
 ) -> list[Check]:
     """``widened`` says that the intervals leave out the curvature of a binding harvest limit."""
     floors = {
-        term.sd_name: (float(estimates[term.sd_name]), term.settings.min_sd)
+        term.sd_name: (float(estimates[term.sd_name]), term.floor)
         for term in model.terms
-        if term.sd_name in estimates
-        and term.sd_name.endswith(".sd")
-        and not isinstance(term.sd_option, float)
+        if term.floor is not None
     }
     return [_harvest_limit(model, state, widened), variance_check(floors), _msy(peak)]
 

@@ -69,6 +69,12 @@ class CompositionTerm:
             standardised = compositions.pearson_residuals(observed, predicted, size)
         return CompositionFit(self.settings.weight * objective, predicted, standardised, sd)
 
+    @property
+    def floor(self) -> float | None:
+        """The least that its SD may be, if it has one that is estimated."""
+        has_sd = self.likelihood == "square-root-normal"
+        return self.settings.min_sd if has_sd and not isinstance(self.sd_option, float) else None
+
     def _catch_in_bins(self, trajectory: Trajectory) -> Array:
         """Proportional to the fleet's catch in numbers, for each observed year and bin."""
         selection = trajectory.selections[self._gear.fleet]

@@ -75,10 +75,6 @@ def _result(
     # The catches are known, so they have no error to report.
     del errors["series:catch"]
 
-    parameters = intervals.parameter_table(problem, spread)
-    estimates = intervals.estimate_table(group(values, "estimate"), group(errors, "estimate"))
-    shared = estimates.index.intersection(parameters.index)
-    estimates.loc[shared] = parameters.loc[shared, estimates.columns]
     years = range(stock.years[0], stock.years[-1] + 2)
     return Result(
         method="aspm",
@@ -88,11 +84,7 @@ def _result(
         timeseries=intervals.series_table(years, group(values, "series"), group(errors, "series")),
         numbers=stock.labelled(state.trajectory.numbers),
         fishing_mortality=stock.labelled(state.trajectory.fishing_mortality),
-        estimates=estimates,
-        parameters=parameters,
-        covariance=intervals.covariance_table(problem, spread),
-        objective=solution.objective,
-        components=problem.components(solution.x, state),
+        **intervals.fitted_fields(problem, spread, state, values, errors),
         tables=tables(model, state, group(errors, "array"), whole=whole),
         checks=(
             *standard_checks(problem, spread),

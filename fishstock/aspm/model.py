@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from fishstock.aspm.compositions import CompositionFit, CompositionTerm
-from fishstock.aspm.indices import IndexFit, IndexTerm
+from fishstock.aspm.indices import IndexTerm
 from fishstock.aspm.population import Population, Trajectory, uses_composition, uses_index
 from fishstock.aspm.settings import CompositionSettings, IndexSettings, Settings
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, unknown
+from fishstock.estimation.indices import IndexFit
 from fishstock.estimation.laplace import LaplaceProblem
 from fishstock.estimation.options import Estimate
 from fishstock.estimation.problem import Problem, Values

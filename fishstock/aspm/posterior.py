@@ -8,10 +8,11 @@ import numpy as np
 
 from fishstock._arrays import Real
 from fishstock.aspm.model import Model, State
-from fishstock.aspm.quantities import Quantities, msy_conditions, quantities_at
+from fishstock.aspm.quantities import msy_conditions, quantities_at
 from fishstock.aspm.settings import Settings
 from fishstock.dynamics.catch import TINY, total_rate
 from fishstock.dynamics.steady_state import equilibrium, highest_effort
+from fishstock.estimation.indices import solved_sds
 from fishstock.estimation.options import Prior
 from fishstock.estimation.parameters import Parameter
 from fishstock.estimation.posterior import Target
@@ -22,27 +23,18 @@ def target(result: Result) -> Target:
     assert isinstance(result.settings, Settings)
     model = Model(result.stock, result.settings)
     names = {parameter.name for parameter in model.parameters}
+    residuals, sigma_r = model.population.residual_names, result.settings.recruitment.sigma_r
     curves = [p for gear in model.population.gears.values() for p in gear.parameters]
-
-    def reported(state: State) -> Quantities:
-        found = quantities_at(model, state, _effort_at_msy(model, state))
-        # A closed-form estimate is integrated out, and so has no draws.
-        for term in model.terms:
-            for name in {term.sd_name, f"{term.label}.catchability"} - names:
-                found.pop(f"estimate:{name}", None)
-        return {name: value for name, value in found.items() if not name.startswith("array:")}
 
     return Target(
         parameters=[_restrained(p) if p in curves else p for p in model.parameters],
         model=model,
         data=model.data,
-        quantities=reported,
-        solved=lambda state: [
-            fit.sd
-            for term, fit in zip(model.indices, state.indices, strict=True)
-            if term.catchability_name not in names
-        ],
-        spreads={"sigma_r": model.population.residual_names} if "sigma_r" in names else {},
+        quantities=lambda state: quantities_at(model, state, _effort_at_msy(model, state)),
+        nuisances=[name for t in model.terms for name in (t.sd_name, f"{t.label}.catchability")],
+        solved=lambda state: solved_sds(model.indices, state.indices),
+        spreads={"sigma_r": residuals} if "sigma_r" in names else {},
+        implied={} if "sigma_r" in names else dict.fromkeys(residuals, f"normal(0, {sigma_r:g})"),
         size="k",
         pressure=lambda state: total_rate(
             state.trajectory.rate, state.trajectory.schedule.selectivity

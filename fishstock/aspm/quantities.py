@@ -18,6 +18,7 @@ from fishstock.dynamics.steady_state import (
     maximum_sustainable_yield,
     per_recruit,
 )
+from fishstock.estimation.problem import grouped
 
 # Keys are "GROUP:NAME". The groups are estimates, time series, and arrays for the tables.
 Quantities = dict[str, Any]
@@ -47,29 +48,21 @@ def quantities(model: Model, state: State, peak: Peak) -> Quantities:
 
 def quantities_at(model: Model, state: State, effort: Real) -> Quantities:
     """The same, given the effort at MSY."""
-    groups = _status(model, state, effort)
-    groups["estimate"] |= _observation_estimates(model, state)
-    groups["array"] = _arrays(model, state)
-    return {
-        f"{group}:{name}": value for group, part in groups.items() for name, value in part.items()
-    }
+    groups, trajectory = _status(model, state, effort), state.trajectory
+    groups["array"] = {"numbers": trajectory.numbers, "f": trajectory.fishing_mortality}
+    for fleet, selection in trajectory.selections.items():
+        groups["array"][f"selectivity.{fleet}"] = selection.curves
+    found = grouped(**groups)
+    for term, fit in zip(model.indices, state.indices, strict=True):
+        found |= term.quantities(state.values, fit)
+    return found | grouped(estimate=_sample_estimates(model, state))
 
 
 def conditional_variances(model: Model, state: State) -> Quantities:
-    """The variance of each closed-form estimate with every other parameter known.
-
-    The delta method sees only how such an estimate moves with the parameters. Its own sampling
-    variance, q² / (w Σ 1/σ²) or σ² / (2 w n), has to be added.
-    """
+    """The variance of each closed-form estimate with every other parameter known."""
     variances: Quantities = {}
     for term, fit in zip(model.indices, state.indices, strict=True):
-        weight = term.settings.weight
-        if term.settings.catchability == "closed-form":
-            information = weight * np.sum(fit.sd**-2.0)
-            variances[f"estimate:{term.catchability_name}"] = fit.catchability**2 / information
-            variances[f"array:{term.label}"] = fit.predicted**2 / information
-        if term.sd_option == "closed-form":
-            variances[f"estimate:{term.sd_name}"] = fit.sd[0] ** 2 / (2 * weight * len(fit.sd))
+        variances |= term.conditional_variances(fit)
     for sample, sample_fit in zip(model.compositions, state.compositions, strict=True):
         if sample_fit.sd is not None and sample.sd_option == "closed-form":
             cells = sample.settings.weight * sample.observed.size
@@ -121,12 +114,8 @@ def _status(model: Model, state: State, effort: Real) -> dict[str, Quantities]:
     return {"estimate": estimates, "series": series}
 
 
-def _observation_estimates(model: Model, state: State) -> Quantities:
-    estimates = {}
-    for term, fit in zip(model.indices, state.indices, strict=True):
-        estimates[term.catchability_name] = fit.catchability
-        estimates |= {parameter.name: state.values[parameter.name] for parameter in term.parameters}
-        estimates.setdefault(term.sd_name, fit.sd[0])
+def _sample_estimates(model: Model, state: State) -> Quantities:
+    estimates: Quantities = {}
     for sample, sample_fit in zip(model.compositions, state.compositions, strict=True):
         estimates |= {
             parameter.name: state.values[parameter.name] for parameter in sample.parameters
@@ -136,13 +125,3 @@ def _observation_estimates(model: Model, state: State) -> Quantities:
     for gear in model.population.gears.values():
         estimates |= {parameter.name: state.values[parameter.name] for parameter in gear.parameters}
     return estimates
-
-
-def _arrays(model: Model, state: State) -> Quantities:
-    trajectory = state.trajectory
-    arrays = {"numbers": trajectory.numbers, "f": trajectory.fishing_mortality}
-    for fleet, selection in trajectory.selections.items():
-        arrays[f"selectivity.{fleet}"] = selection.curves
-    for term, fit in zip(model.indices, state.indices, strict=True):
-        arrays[term.label] = fit.predicted
-    return arrays

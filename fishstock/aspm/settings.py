@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from fishstock.aspm.curves import CURVES
-from fishstock.data.index import ZeroPolicy
 from fishstock.data.schema import Schema
 from fishstock.errors import InputError
+from fishstock.estimation import indices
 from fishstock.estimation.options import Estimate, NuisanceOption, Option
 from fishstock.estimation.own_curves import WithCurves, curve_choice
 
@@ -101,27 +101,10 @@ class CatchabilityChange(Schema):
     multiplier: Option = Estimate()
 
 
-class IndexSettings(Schema):
-    """How one index is fitted.
+class IndexSettings(indices.IndexSettings):
+    """How one index is fitted, and the periods in which its catchability changes."""
 
-    Attributes:
-        catchability: A number, ``"estimate"`` or ``"closed-form"``.
-        sd: One log SD for every year, used in place of any CVs. An index without CVs has
-            ``"closed-form"`` by default.
-        additional_sd: Added in quadrature to the CVs. Estimated by default.
-        min_sd: The floor of an estimated ``sd``.
-        zeros: What to do with a zero: ``"omit"``, ``"half-minimum"`` or ``"refuse"``.
-        weight: Multiplies the likelihood.
-    """
-
-    use: bool = True
-    catchability: NuisanceOption = "closed-form"
     catchability_changes: tuple[CatchabilityChange, ...] = ()
-    sd: NuisanceOption | None = None
-    additional_sd: Option | None = None
-    min_sd: PositiveFloat = 0.05
-    zeros: ZeroPolicy = "omit"
-    weight: PositiveFloat = 1.0
 
 
 class CompositionSettings(Schema):

@@ -8,10 +8,12 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.aspm.model import Model, State
+from fishstock.dynamics.search import bisect
 from fishstock.estimation import quasi_newton
+from fishstock.estimation.indices import matching_catchabilities
 from fishstock.estimation.laplace import LaplaceProblem
 from fishstock.estimation.optimiser import Solution, minimise
-from fishstock.estimation.options import Estimate
+from fishstock.estimation.options import unstarted
 from fishstock.estimation.problem import Problem
 
 
@@ -23,7 +25,8 @@ def search(model: Model, problem: Problem[State], given: Mapping[str, float]) ->
         larger = 4 * float(problem.values(starts[0])["k"])
         starts.append(start_values(model, problem, {"k": larger}))
     if isinstance(problem, LaplaceProblem):
-        starts = [_with_sigma_r_held(problem.joint, starts)]
+        held = problem.spread_held("sigma_r", starts[0])
+        starts = [minimise(held, *starts, descend=quasi_newton.descend).x]
     return _across_kinks(model, problem, minimise(problem, *starts, descend=quasi_newton.descend))
 
 
@@ -49,14 +52,6 @@ def _across_kinks(model: Model, problem: Problem[State], solution: Solution) -> 
     return solution
 
 
-def _with_sigma_r_held(joint: Problem[State], starts: list[Array]) -> Array:
-    """The penalised fit at the start value of σ_R, whose gradients cost a hundredth as much."""
-    held = np.array(joint.names) == "sigma_r"
-    joint.lower = np.where(held, starts[0], joint.lower)
-    joint.upper = np.where(held, starts[0] + 1e-10, joint.upper)
-    return minimise(joint, *starts, descend=quasi_newton.descend).x
-
-
 def start_values(model: Model, problem: Problem[State], given: Mapping[str, float]) -> Array:
     """Start from a stock comfortably larger than the smallest that could yield the catches.
 
@@ -67,24 +62,13 @@ def start_values(model: Model, problem: Problem[State], given: Mapping[str, floa
     values = dict(given)
     if "k" in problem.names:
         smallest = _smallest_k(problem, values)
-        chosen = "k" in values or not _has_no_start(model.settings.k)
+        chosen = "k" in values or not unstarted(model.settings.k)
         if not chosen or problem.values(problem.start(values))["k"] < smallest:
             values["k"] = 1.5 * smallest
-    free = [
-        (position, term.catchability_name)
-        for position, term in enumerate(model.indices)
-        if _has_no_start(term.settings.catchability)
-    ]
-    if free:
-        state = problem.state(problem.start(values))
-        for position, name in free:
-            fit = state.indices[position]
-            values.setdefault(name, float(fit.catchability * np.exp(np.mean(fit.residuals))))
+    if any(unstarted(term.settings.catchability) for term in model.indices):
+        fits = problem.state(problem.start(values)).indices
+        values = matching_catchabilities(model.indices, fits) | values
     return problem.start(values)
-
-
-def _has_no_start(option: object) -> bool:
-    return isinstance(option, Estimate) and option.start is None
 
 
 def _smallest_k(problem: Problem[State], values: Mapping[str, float]) -> float:
@@ -92,11 +76,10 @@ def _smallest_k(problem: Problem[State], values: Mapping[str, float]) -> float:
     enough = (1 - 1e-3) * problem.data["catch"]
     position = problem.names.index("k")
     x = problem.start(values)
+
+    def too_small(log_k: float) -> bool:
+        x[position] = log_k
+        return not (taken.values(problem, x)["catch"] >= enough).all()
+
     low, high = problem.lower[position], problem.upper[position]
-    while high - low > 0.02:
-        x[position] = (low + high) / 2
-        if (taken.values(problem, x)["catch"] >= enough).all():
-            high = x[position]
-        else:
-            low = x[position]
-    return float(np.exp(high))
+    return float(np.exp(bisect(too_small, low, high, within=0.02)[1]))

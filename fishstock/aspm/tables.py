@@ -7,29 +7,34 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fishstock._arrays import Array
 from fishstock.aspm.model import Model, State
 from fishstock.aspm.quantities import Quantities, msy_conditions
 from fishstock.dynamics.catch import TINY
 from fishstock.dynamics.steady_state import equilibrium, highest_effort
-from fishstock.estimation.fit_tables import composition_table, index_table, long_table
-from fishstock.estimation.intervals import log_interval
+from fishstock.estimation.fit_tables import (
+    at_age_table,
+    composition_table,
+    long_table,
+    selectivity_table,
+)
 
 
 def tables(
     model: Model, state: State, errors: Quantities, *, whole: bool = True
 ) -> dict[str, pd.DataFrame]:
     """The tables by name. ``errors`` are those of the "array" group of quantities."""
-    indices = list(_index_fits(model, state, errors))
+    pairs = zip(model.indices, state.indices, strict=True)
+    indices = [term.table(fit, errors[term.label]) for term, fit in pairs]
     if not whole:
         return {"index_fits": pd.concat(indices, ignore_index=True)} if indices else {}
+    at_age = {"numbers": state.trajectory.numbers, "f": state.trajectory.fishing_mortality}
     parts = {
         "catches": [_catches(model, state)],
         "index_fits": indices,
         "composition_fits": list(_composition_fits(model, state)),
         "selectivity": list(_selectivity(model, state, errors)),
         "selectivity_at_age": list(_selectivity_at_age(model, state)),
-        "at_age": [_at_age(model, state, errors)],
+        "at_age": [at_age_table(model.stock.ages, model.stock.years[0], at_age, errors)],
         "stock_recruit": [_stock_recruit(model, state)],
         "stock_recruit_curve": [_stock_recruit_curve(state)],
         "yield_curve": [_yield_curve(model, state)],
@@ -44,12 +49,6 @@ def _catches(model: Model, state: State) -> pd.DataFrame:
         fitted=state.trajectory.catch,
         rate=state.trajectory.rate,
     )
-
-
-def _index_fits(model: Model, state: State, errors: Quantities) -> Iterator[pd.DataFrame]:
-    for term, fit in zip(model.indices, state.indices, strict=True):
-        fitted = pd.Series(fit.predicted, term.years)
-        yield index_table(term.name, term.observed, fitted, fit.sd, errors[term.label])
 
 
 def _composition_fits(model: Model, state: State) -> Iterator[pd.DataFrame]:
@@ -68,10 +67,7 @@ def _selectivity(model: Model, state: State, errors: Quantities) -> Iterator[pd.
     for fleet, gear in model.population.gears.items():
         for block, curve in enumerate(state.trajectory.selections[fleet].curves):
             years, se = gear.period(block), errors[f"selectivity.{fleet}"][block]
-            period = {"fleet": fleet, "first_year": years[0], "last_year": years[-1]}
-            yield pd.DataFrame(
-                {**period, "by": gear.settings.by, "at": gear.axis, "selectivity": curve, "se": se}
-            )
+            yield selectivity_table(fleet, years, gear.settings.by, gear.axis, curve, se)
 
 
 def _selectivity_at_age(model: Model, state: State) -> Iterator[pd.DataFrame]:
@@ -83,20 +79,6 @@ def _selectivity_at_age(model: Model, state: State) -> Iterator[pd.DataFrame]:
             selectivity=selection.at_age,
             catch_weight=weight,
         )
-
-
-def _at_age(model: Model, state: State, errors: Quantities) -> pd.DataFrame:
-    years, ages = model.stock.years, model.stock.ages
-    columns: dict[str, Array] = {}
-    for name, value in (
-        ("numbers", state.trajectory.numbers),
-        ("f", state.trajectory.fishing_mortality),
-    ):
-        parts = (value, errors[name], *log_interval(value, errors[name]))
-        for suffix, part in zip(("", "_se", "_lower", "_upper"), parts, strict=True):
-            lacking = np.full((len(years) + 1 - len(part), len(ages)), np.nan)
-            columns[name + suffix] = np.concatenate([part, lacking])
-    return long_table({"year": range(years[0], years[-1] + 2), "age": ages}, **columns)
 
 
 def _stock_recruit(model: Model, state: State) -> pd.DataFrame:

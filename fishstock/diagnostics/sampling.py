@@ -11,18 +11,11 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
+from fishstock.estimation.fit_tables import LOGNORMAL_TABLES
 from fishstock.estimation.result import Result
 from fishstock.likelihood.compositions import square_root_residuals
 
 Scheme: TypeAlias = Literal["mixed", "parametric", "residual"]
-
-# The tables of lognormal fits: the kind of data in each, and its column of names.
-_LOGNORMAL = {
-    "catch_fits": ("catch", "measure"),
-    "effort_fits": ("effort", "fleet"),
-    "index_fits": ("index", "index"),
-    "age_index_fits": ("age_index", "index"),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,7 +136,7 @@ def fitted_sources(result: Result) -> list[Source]:
 
 
 def _amounts(result: Result) -> Iterator[Amounts]:
-    for table, (kind, column) in _LOGNORMAL.items():
+    for kind, (table, column) in LOGNORMAL_TABLES.items():
         if table not in result.tables:
             continue
         fits = result.tables[table].reset_index(drop=True)

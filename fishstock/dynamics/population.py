@@ -15,6 +15,19 @@ from fishstock.dynamics.recruitment import StockRecruit
 from fishstock.dynamics.survival import grow_older
 
 
+def spawners(
+    weight: Array, m: Array, f: Real, f_before: Array | None = None, m_before: Array | None = None
+) -> Array:
+    """Spawning biomass per fish alive at the start of the year, by age.
+
+    It is ``weight`` × exp(−p_F F − p_M M), where ``weight`` includes maturity, F and M are
+    instantaneous, and p is the share of each that precedes spawning.
+    """
+    if m_before is not None:
+        weight = weight * np.exp(-m_before * m)
+    return weight if f_before is None else weight * np.exp(-f_before * f)
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """One year's biology and gear. Without spawning times, fish spawn as the year begins."""
@@ -41,16 +54,9 @@ class Schedule:
                 yield np.zeros(self.natural_mortality.shape) if share is None else share
 
     def spawners(self, fishing_mortality: Real = 0.0) -> Array:
-        """Spawning biomass per fish alive at the start of the year, by age.
-
-        It is maturity × weight × exp(−p_F F − p_M M), with F and M instantaneous.
-        """
-        weight = self.spawning_weight
-        if self.m_before_spawning is not None:
-            weight = weight * np.exp(-self.m_before_spawning * self.natural_mortality)
-        if self.f_before_spawning is not None:
-            weight = weight * np.exp(-self.f_before_spawning * fishing_mortality)
-        return weight
+        """Spawning biomass per fish alive at the start of the year, by age."""
+        timing = self.f_before_spawning, self.m_before_spawning
+        return spawners(self.spawning_weight, self.natural_mortality, fishing_mortality, *timing)
 
     def spawning_biomass(self, numbers: Array, fishing_mortality: Real = 0.0) -> Array:
         """At spawning time, from numbers at the start of the year and the year's F at age."""
@@ -129,11 +135,11 @@ class Dynamics:
         Recruits of age 0 cannot themselves spawn. Where fishing precedes spawning, the biomass
         is that of a year without fishing, until ``spawn`` corrects it.
         """
-        older, spawners = grow_older(survivors, plus_group=self.plus_group), schedule.spawners()
-        biomass = weighted_sum(older, spawners[..., 1:])
+        older, each = grow_older(survivors, plus_group=self.plus_group), schedule.spawners()
+        biomass = weighted_sum(older, each[..., 1:])
         parents = [*earlier_biomass, biomass][max(len(earlier_biomass) - self.recruit_age, 0)]
         recruits = np.reshape(self.stock_recruit.recruits(parents) * luck, (*biomass.shape, 1))
-        biomass = biomass + recruits[..., 0] * spawners[..., 0]
+        biomass = biomass + recruits[..., 0] * each[..., 0]
         return np.concatenate([recruits, older], axis=-1), biomass
 
     def spawn(

@@ -1,4 +1,4 @@
-"""Stock-recruit curves.
+"""Stock-recruit curves, and how recruits vary about them.
 
 Steepness h is the share of unfished recruitment R₀ that a fifth of the unfished spawning
 biomass K produces.
@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from fishstock._arrays import Real
+from fishstock._arrays import Array, Real
 
 
 class StockRecruit(Protocol):
@@ -144,3 +144,22 @@ def unfished_state(curve: StockRecruit, spawners_per_recruit: Real) -> tuple[Rea
 def recruitment_multiplier(residual: Real, sigma_r: Real, *, bias_correction: bool) -> Real:
     """exp(ζ − σ_R² / 2), whose mean is one; without the correction exp(ζ), whose median is."""
     return np.exp(residual - sigma_r**2 / 2 if bias_correction else residual)
+
+
+def autoregression(shocks: Array, rho: float, carried: float = 0.0, before: float = 0.0) -> Array:
+    """x' = ρ x + √(1 − ρ²) ε down the rows, whose marginal SD is that of the shocks ε.
+
+    The first row keeps the share ``carried`` of an earlier value, ``before``.
+    """
+    series = np.empty(shocks.shape)
+    series[0] = carried * before + np.sqrt(1 - carried**2) * shocks[0]
+    for row in range(1, len(shocks)):
+        series[row] = rho * series[row - 1] + np.sqrt(1 - rho**2) * shocks[row]
+    return series
+
+
+def lag_correlation(years: Array, residuals: Array) -> float:
+    """The correlation of residuals a year apart, skipping any gaps; zero if there are none."""
+    centred = residuals - np.sum(residuals) / max(len(residuals), 1)
+    products = (centred[:-1] * centred[1:])[np.diff(years) == 1]
+    return float(products.sum() / max(centred @ centred, 1e-12))

@@ -1,4 +1,4 @@
-"""Peaks and roots of many curves at once. Each curve lies along the last axis."""
+"""Peaks and roots, by grids and halving. Many curves at once each lie along the last axis."""
 
 from __future__ import annotations
 
@@ -35,6 +35,16 @@ def first_fall(excess: Callable[[Array], Array], grid: Array) -> Array:
         above = excess(middle) > 0
         low, high = np.where(above, middle, low), np.where(above, high, middle)
     return np.where(first > 0, high, np.nan)
+
+
+def bisect(
+    is_low: Callable[[float], bool], low: float, high: float, *, within: float
+) -> tuple[float, float]:
+    """Narrow one interval, at whose ends ``is_low`` is true and false, to that width or less."""
+    while high - low > within:
+        middle = (low + high) / 2
+        low, high = (middle, high) if is_low(middle) else (low, middle)
+    return low, high
 
 
 def _at(grid: Array, position: Array) -> Array:

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import textwrap
 from abc import abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from fishstock._arrays import Array
 from fishstock.data.biology import Units
 from fishstock.estimation.checked import (
     Checked,
@@ -18,7 +15,6 @@ from fishstock.estimation.checked import (
     notebook_html,
 )
 from fishstock.estimation.checks import Check
-from fishstock.estimation.intervals import LEVEL, Z
 from fishstock.estimation.result import Result
 
 
@@ -81,26 +77,3 @@ def assessment_check(result: Result) -> Check:
             what = "failed its checks" if status == "fail" else "has warnings"
             return Check("assessment", status, f"The {result.method} fit {what}. {' '.join(found)}")
     return Check("assessment", "pass", f"The {result.method} fit passed its checks.")
-
-
-def percentile_interval(drawn: Array, level: float = LEVEL) -> Array:
-    """Both ends, along the first axis. Percentile p of n is the (n + 1) p-th smallest."""
-    return np.quantile(drawn, [0.5 - level / 2, 0.5 + level / 2], axis=0, method="weibull")
-
-
-def percentile_table(values: Mapping[str, float], replicates: Mapping[str, Array]) -> pd.DataFrame:
-    """``value``, ``se``, ``lower`` and ``upper``, from the replicates in which each is defined.
-
-    The SE is half the range of the central 68%: a few wild curves would swamp an SD.
-    """
-    rows = {}
-    for name, value in values.items():
-        drawn = np.asarray(replicates.get(name, ()), float)
-        drawn = drawn[np.isfinite(drawn)]
-        rows[name] = [value, np.nan, np.nan, np.nan]
-        if len(drawn) > 1 and np.isfinite(value) and np.ptp(drawn) > 1e-7 * abs(value):
-            ends = percentile_interval(drawn)
-            central = np.ptp(percentile_interval(drawn, 0.6827)) / 2
-            rows[name] = [value, central or np.ptp(ends) / (2 * Z), *ends]
-    columns = ["value", "se", "lower", "upper"]
-    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="name"), columns, float)

@@ -36,6 +36,10 @@ class Check:
     message: str
     remedy: str = ""
 
+    def __post_init__(self) -> None:
+        if self.status == "pass":
+            object.__setattr__(self, "remedy", "")
+
     @property
     def passed(self) -> bool:
         """True unless it failed; a warning passes."""

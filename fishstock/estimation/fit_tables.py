@@ -12,6 +12,14 @@ from fishstock._arrays import Array
 from fishstock.estimation.intervals import log_interval
 from fishstock.likelihood.compositions import effective_sample_size
 
+# By kind of lognormal data: the table of its fits, and that table's column of names.
+LOGNORMAL_TABLES = {
+    "catch": ("catch_fits", "measure"),
+    "effort": ("effort_fits", "fleet"),
+    "index": ("index_fits", "index"),
+    "age_index": ("age_index_fits", "index"),
+}
+
 
 def long_table(axes: Mapping[str, Sequence[Any]], **columns: Array) -> pd.DataFrame:
     """One row for each cell of arrays whose axes have these names and labels."""
@@ -32,24 +40,53 @@ def index_table(
 
     ``sd`` is the log SD of each observation, and ``se`` the standard error of each fitted value.
     """
-    years, values = fitted.index, fitted.to_numpy()
-    lower, upper = log_interval(values, np.full(len(years), np.nan) if se is None else se)
-    spread = pd.Series(sd, observed.index).reindex(years).to_numpy()
-    seen = observed.reindex(years).to_numpy()
-    residual = np.log(seen / values)
-    return pd.DataFrame(
-        {
-            "index": name,
-            "year": years,
-            "observed": seen,
-            "fitted": values,
-            "fitted_lower": lower,
-            "fitted_upper": upper,
-            "sd": spread,
-            "residual": residual,
-            "standardised": residual / spread,
-        }
+    years = fitted.index
+    return lognormal_table(
+        {"index": [name], "year": list(years)},
+        observed.reindex(years).to_numpy(),
+        fitted.to_numpy(),
+        pd.Series(sd, observed.index).reindex(years).to_numpy(),
+        np.full(len(years), np.nan) if se is None else se,
     )
+
+
+def lognormal_table(
+    axes: Mapping[str, Sequence[Any]], observed: Array, fitted: Array, sd: Array, se: Array
+) -> pd.DataFrame:
+    """The rows of one of the ``LOGNORMAL_TABLES``, from arrays on the same axes."""
+    lower, upper = log_interval(fitted, se)
+    residual = np.log(observed / fitted)
+    return long_table(
+        axes,
+        observed=observed,
+        fitted=fitted,
+        fitted_lower=lower,
+        fitted_upper=upper,
+        sd=sd,
+        residual=residual,
+        standardised=residual / sd,
+    )
+
+
+def at_age_table(
+    ages: range, first_year: int, values: Mapping[str, Array], errors: Mapping[str, Array]
+) -> pd.DataFrame:
+    """``numbers`` and ``f`` by year and age, with intervals. F may lack the last year."""
+    years, columns = len(values["numbers"]), {}
+    for name in ("numbers", "f"):
+        parts = (values[name], errors[name], *log_interval(values[name], errors[name]))
+        for suffix, part in zip(("", "_se", "_lower", "_upper"), parts, strict=True):
+            lacking = np.full((years - len(part), len(ages)), np.nan)
+            columns[name + suffix] = np.concatenate([part, lacking])
+    return long_table({"year": range(first_year, first_year + years), "age": ages}, **columns)
+
+
+def selectivity_table(
+    fleet: str, years: range, by: str, axis: Array, curve: Array, se: Array
+) -> pd.DataFrame:
+    """The ``selectivity`` rows of one curve, which holds in ``years``."""
+    period = {"fleet": fleet, "first_year": years[0], "last_year": years[-1]}
+    return pd.DataFrame({**period, "by": by, "at": axis, "selectivity": curve, "se": se})
 
 
 def composition_table(

@@ -12,7 +12,7 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.estimation.optimiser import Solution
 from fishstock.estimation.parameters import from_scale
-from fishstock.estimation.problem import Problem
+from fishstock.estimation.problem import Problem, Values, group
 
 LEVEL = 0.95
 Z = NormalDist().inv_cdf(0.5 + LEVEL / 2)
@@ -80,6 +80,53 @@ def parameter_table(problem: Problem[Any], solution: Solution) -> pd.DataFrame:
 def covariance_table(problem: Problem[Any], solution: Solution) -> pd.DataFrame:
     """The covariance of the estimated parameters, each on its own scale."""
     return pd.DataFrame(solution.covariance, pd.Index(problem.names, name="name"), problem.names)
+
+
+def percentile_interval(drawn: Array, level: float = LEVEL) -> Array:
+    """Both ends, along the first axis. Percentile p of n is the (n + 1) p-th smallest.
+
+    numpy's default would narrow a 95% interval from 100 replicates to 93%.
+    """
+    return np.quantile(drawn, [0.5 - level / 2, 0.5 + level / 2], axis=0, method="weibull")
+
+
+def percentile_table(values: Mapping[str, float], replicates: Mapping[str, Array]) -> pd.DataFrame:
+    """``value``, ``se``, ``lower`` and ``upper``, from the replicates in which each is defined.
+
+    The SE is half the range of the central 68%: a few wild curves would swamp an SD.
+    """
+    rows = {}
+    for name, value in values.items():
+        drawn = np.asarray(replicates.get(name, ()), float)
+        drawn = drawn[np.isfinite(drawn)]
+        rows[name] = [value, np.nan, np.nan, np.nan]
+        if len(drawn) > 1 and np.isfinite(value) and np.ptp(drawn) > 1e-7 * abs(value):
+            ends = percentile_interval(drawn)
+            central = np.ptp(percentile_interval(drawn, 0.6827)) / 2
+            rows[name] = [value, central or np.ptp(ends) / (2 * Z), *ends]
+    columns = ["value", "se", "lower", "upper"]
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="name"), columns, float)
+
+
+def fitted_fields(
+    problem: Problem[Any], solution: Solution, state: Any, values: Values, errors: Values
+) -> dict[str, Any]:
+    """The fields of a Result that every minimised objective fills alike.
+
+    Of ``values`` and ``errors``, the group "estimate" is used. An estimate that is a parameter
+    takes that parameter's interval.
+    """
+    parameters = parameter_table(problem, solution)
+    estimates = estimate_table(group(values, "estimate"), group(errors, "estimate"))
+    shared = estimates.index.intersection(parameters.index)
+    estimates.loc[shared] = parameters.loc[shared, estimates.columns]
+    return {
+        "estimates": estimates,
+        "parameters": parameters,
+        "covariance": covariance_table(problem, solution),
+        "objective": solution.objective,
+        "components": problem.components(solution.x, state),
+    }
 
 
 def _slopes(problem: Problem[Any], x: Array) -> Array:

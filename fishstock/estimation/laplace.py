@@ -43,6 +43,11 @@ class LaplaceProblem(Problem[State]):
         vars(problem).update(vars(self))
         return problem
 
+    def spread_held(self, name: str, x: Array) -> Problem[State]:
+        """f alone, with the SD of the effects held as in ``x``: a hundredth of the cost."""
+        position = self.names.index(name)
+        return self.joint.holding(position, x[position])
+
     def with_parameters(self, parameters: Sequence[Parameter]) -> Self:
         return type(self)(parameters, self._model, self.data, self._effects)
 

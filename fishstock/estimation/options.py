@@ -53,6 +53,11 @@ class Estimate(Schema):
     prior: Prior | None = None
 
 
+def unstarted(option: object) -> bool:
+    """Whether a parameter is estimated, from a start that is left to the method."""
+    return isinstance(option, Estimate) and option.start is None
+
+
 def _reader(*words: str) -> PlainValidator:
     def read(given: Any) -> Any:
         if isinstance(given, Estimate | Mapping):

@@ -13,7 +13,7 @@ from fishstock._arrays import Array, Real
 from fishstock.estimation import quasi_newton
 from fishstock.estimation.optimiser import one_thread
 from fishstock.estimation.parameters import Parameter, from_scale, to_scale
-from fishstock.estimation.problem import Derived, Problem, Values
+from fishstock.estimation.problem import Derived, Problem, Values, group, grouped
 
 # The slope of a stretched coordinate at its wall, as a share of the slope far above.
 _GENTLE = 0.01
@@ -25,9 +25,13 @@ class Target:
 
     Attributes:
         model: The function of values and data that a Problem takes.
-        quantities: What to report of a state, as "estimate:NAME" and "series:NAME".
+        quantities: What to report of a state, as "estimate:NAME" and "series:NAME". Other
+            groups are passed over.
+        nuisances: Estimates that, unless they are parameters, are integrated out in closed form
+            and so have no draws.
         solved: For each closed-form catchability, its index's log SDs in a state.
         spreads: The parameters that are the SD of others, with the names of those others.
+        implied: In words, the priors that the model's own objective gives to some parameters.
         size: A parameter on the log scale, too low a value of which leaves catches untaken.
         pressure: The rates of fishing that the catches ask of a state, before any limit. With
             them, the least viable size is followed as the other parameters move it.
@@ -37,8 +41,10 @@ class Target:
     model: Callable[[Values, Values], Any]
     data: Mapping[str, Array]
     quantities: Callable[[Any], Values]
+    nuisances: Sequence[str] = ()
     solved: Callable[[Any], Sequence[Array]] = lambda state: ()
     spreads: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    implied: Mapping[str, str] = field(default_factory=dict)
     size: str | None = None
     pressure: Callable[[Any], Array] | None = None
 
@@ -102,9 +108,11 @@ class Posterior:
     @cached_property
     def _derived(self) -> Derived:
         def reported(point: _Point) -> Values:
-            rest = dict(point.components)
+            rest, found = dict(point.components), self.target.quantities(point.state)
+            solved = set(self.target.nuisances) - point.values.keys()
+            estimates = {n: v for n, v in group(found, "estimate").items() if n not in solved}
             return {
-                **self.target.quantities(point.state),
+                **grouped(estimate=estimates, series=group(found, "series")),
                 **{f"parameter:{p.name}": point.values[p.name] for p in self.free},
                 "objective:shortfall": rest.pop("catch_shortfall", 0.0),
                 "objective:rest": sum(rest.values()),
@@ -116,6 +124,8 @@ class Posterior:
         """The prior of a parameter that was given none, within its bounds."""
         if parameter.name in self._spread_of:
             return f"normal, SD {self._spread_of[parameter.name]}"
+        if parameter.name in self.target.implied:
+            return self.target.implied[parameter.name]
         logarithmic = parameter.scale == "log" and parameter.name not in self.target.spreads
         return "log-uniform" if logarithmic else "uniform"
 

@@ -97,6 +97,14 @@ class Problem(Generic[State]):
         """The same model and data with other parameters fixed or free. This traces again."""
         return type(self)(parameters, self._model, self.data)
 
+    def holding(self, position: int, value: float) -> Self:
+        """The problem with one element of ``x`` held by its bounds, so nothing is traced again."""
+        held = copy.copy(self)
+        held.lower, held.upper = self.lower.copy(), self.upper.copy()
+        # The Hessian's differences need the bounds to be apart.
+        held.lower[position], held.upper[position] = value, value + 1e-10
+        return held
+
     def expect(self, gradients: float, x: Array) -> bool:
         """Change to generated C now if so many gradients near ``x`` repay it; say if it has."""
         self._objective(x, self._flat)
@@ -192,6 +200,11 @@ class Derived:
     @cached_property
     def _values(self) -> Graph:
         return Graph(self._symbols, [self._cells])
+
+
+def grouped(**groups: Values) -> dict[str, Any]:
+    """Groups of quantities as one mapping, whose keys are "GROUP:NAME"."""
+    return {f"{kind}:{name}": q for kind, part in groups.items() for name, q in part.items()}
 
 
 def group(quantities: Values, name: str) -> dict[str, Any]:

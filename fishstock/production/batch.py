@@ -12,8 +12,9 @@ from fishstock.dynamics.catch import TINY
 from fishstock.dynamics.surplus import SurplusProduction
 from fishstock.errors import InputError
 from fishstock.estimation.batches import differences, least_squares
-from fishstock.estimation.options import Prior
+from fishstock.estimation.options import Prior, unstarted
 from fishstock.production.model import population, population_parameters, seen_at
+from fishstock.production.observations import default_timing
 from fishstock.production.settings import Settings
 
 
@@ -54,7 +55,7 @@ def fit_batch(
     """
     settings = settings or Settings()
     catches, indices = np.asarray(catches, float), np.asarray(indices, float)
-    timing = 0.0 if settings.index_timing == "start" else 0.5
+    timing = default_timing(settings)
     _check(catches, indices, timing)
     parameters = population_parameters(settings, float(catches.max()))
     free = [parameter for parameter in parameters if parameter.estimated]
@@ -82,9 +83,7 @@ def fit_batch(
         parts += [_standardised(p.prior, values[p.name][..., None]) for p in free if p.prior]
         return np.concatenate(parts, axis=-1)
 
-    first: dict[str, Real] = (
-        {"k": 20 * catches.max(axis=1) + TINY} if _unstarted(settings.k) else {}
-    )
+    first: dict[str, Real] = {"k": 20 * catches.max(axis=1) + TINY} if unstarted(settings.k) else {}
     first |= start or {}
     x = np.log([np.broadcast_to(first.get(p.name, p.value), len(catches)) for p in free]).T
     lower, upper = np.log([[p.lower, p.upper] for p in free]).T
@@ -108,10 +107,6 @@ def _standardised(prior: Prior, value: Array) -> Array:
         np.log(value / prior.mean) if prior.distribution == "lognormal" else value - prior.mean
     )
     return deviation / prior.sd
-
-
-def _unstarted(option: object) -> bool:
-    return getattr(option, "start", None) is None
 
 
 def _check(catches: Array, indices: Array, timing: float) -> None:

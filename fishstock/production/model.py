@@ -3,39 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from fishstock._arrays import Array, Real
+from fishstock._arrays import Array
 from fishstock.data.stock import Stock
 from fishstock.dynamics.catch import TINY
 from fishstock.dynamics.surplus import SurplusProduction
 from fishstock.errors import InputError
+from fishstock.estimation.indices import IndexFit
 from fishstock.estimation.options import Estimate
 from fishstock.estimation.parameters import Parameter
 from fishstock.estimation.problem import Problem, Values
-from fishstock.likelihood.normal_errors import (
-    closed_form_catchability,
-    closed_form_sd,
-    log_sd_from_cv,
-    normal,
-)
 from fishstock.likelihood.penalties import catch_shortfall
-from fishstock.production.observations import Series, biomass_series, total_catch
+from fishstock.production.observations import index_terms, total_catch
 from fishstock.production.settings import SHAPES, Settings
-
-
-class IndexFit(NamedTuple):
-    catchability: Real
-    predicted: Array
-    sd: Array
 
 
 @dataclass(frozen=True)
 class State:
     """Everything that follows from one set of parameter values."""
 
+    values: Values
     curve: SurplusProduction
     biomass: Array
     catch: Array
@@ -77,54 +65,37 @@ class Model:
 
     def __init__(self, stock: Stock, settings: Settings) -> None:
         self.stock, self.settings = stock, settings
-        self.series, self.notes = biomass_series(stock, settings)
+        self.indices, self.notes = index_terms(stock, settings)
         self.catches = total_catch(stock).to_numpy()
         if not self.catches.any():
             raise InputError("a production model needs a catch above zero", ("fleets",))
         self.parameters = population_parameters(settings, float(self.catches.max()))
         free = sum(parameter.estimated and not parameter.prior for parameter in self.parameters)
-        if not self.series and any(parameter.estimated for parameter in self.parameters):
+        if not self.indices and any(parameter.estimated for parameter in self.parameters):
             raise InputError(
                 "a production model needs an index of biomass, or a fleet with effort", ("indices",)
             )
-        values = sum(len(s.observed) - (s.settings.catchability is None) for s in self.series)
+        values = sum(len(term.observed) - (not term.absolute) for term in self.indices)
         if free and values <= free:
             raise InputError(
                 f"the indices have too few values to estimate {free} parameters as well as their "
                 "catchability",
                 ("indices",),
             )
-        self.parameters += [_additional_sd(s) for s in self.series if s.cv is not None]
-        self.data = {"catch": self.catches} | {s.label: s.observed.to_numpy() for s in self.series}
+        self.parameters += [parameter for term in self.indices for parameter in term.parameters]
+        self.data = {"catch": self.catches} | {t.label: t.observed.to_numpy() for t in self.indices}
 
     def __call__(self, values: Values, data: Values) -> State:
         curve, biomass, taken = population(values, data["catch"], self.settings)
-        fits, components = [], {}
-        for series in self.series:
-            chosen, observed = series.settings, data[series.label]
-            seen = seen_at(biomass, series.timing) + TINY
-            sd: Real = chosen.sd or 1.0
-            if series.cv is not None:
-                sd = log_sd_from_cv(series.cv, values[f"{series.label}.additional_sd"])
-            q = chosen.catchability or closed_form_catchability(observed, seen[series.rows], sd)
-            residuals = np.log(observed) - np.log(q * seen[series.rows])
-            if series.cv is None and chosen.sd is None:
-                sd = closed_form_sd(residuals, chosen.min_sd)
-            components[series.label] = chosen.weight * normal(residuals, sd)
-            fits.append(IndexFit(q, q * seen, sd * np.ones(len(series.rows))))
+        fits = [
+            t.fit(values, seen_at(biomass, t.timing) + TINY, data[t.label]) for t in self.indices
+        ]
+        components = {t.label: fit.objective for t, fit in zip(self.indices, fits, strict=True)}
         components["catch_shortfall"] = catch_shortfall(
             data["catch"], taken, self.settings.shortfall_sd
         )
-        return State(curve, biomass, taken, fits, components)
+        return State(values, curve, biomass, taken, fits, components)
 
     def problem(self) -> Problem[State]:
         """Trace the model for its derivatives."""
         return Problem(self.parameters, self, self.data)
-
-
-def _additional_sd(series: Series) -> Parameter:
-    least = 0.0 if np.all(series.cv) else 0.01
-    default = Parameter(f"{series.label}.additional_sd", 0.3, least, 5.0, "square", nuisance=True)
-    option = series.settings.additional_sd
-    key = ("production", "indices", series.name, "additional_sd")
-    return default.given(Estimate() if option is None else option, key)

@@ -2,44 +2,45 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-
 import numpy as np
 import pandas as pd
 
-from fishstock._arrays import Array
 from fishstock.data.catch_at_age import sums_of_products
-from fishstock.data.index import AgeIndex, Index, usable_values
+from fishstock.data.index import AgeIndex, Index
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, spans, unknown
+from fishstock.estimation.indices import LognormalIndex
+from fishstock.estimation.options import Estimate
 from fishstock.production.settings import IndexSettings, Settings
 
 _FEWEST_VALUES = 2
 
 
-@dataclass(frozen=True)
-class Series:
-    """One index, ready to fit.
+class IndexTerm(LognormalIndex):
+    """An index of the one pool of biomass, which it sees at the fraction ``timing`` of the year."""
 
-    Attributes:
-        years: Every year for which the model predicts it, from the stock's first.
-        timing: The fraction of the year at which it sees the stock.
-    """
-
-    name: str
-    observed: pd.Series[float]
-    cv: Array | None
-    years: Array
-    timing: float
-    settings: IndexSettings
-
-    @property
-    def label(self) -> str:
-        return f"index.{self.name}"
+    def __init__(self, name: str, index: Index, stock: Stock, settings: Settings) -> None:
+        self.timing = default_timing(settings)
+        if index.timing is not None:
+            self.timing = float(np.mean(index.timing))
+        elif index.measures == "spawning_biomass":
+            self.timing = 0.0
+        measured = range(stock.years[0], stock.years[-1] + 1 + (self.timing == 0))
+        own, key = settings.indices.get(name, IndexSettings()), ("production", "indices", name)
+        super().__init__(name, index, measured, own, key)
+        if len(self.observed) < _FEWEST_VALUES and not self.absolute:
+            cause = "one value cannot show a trend; set its catchability, or use = false"
+            raise InputError(cause, key)
 
     @property
-    def rows(self) -> Array:
-        return self.observed.index.to_numpy() - self.years[0]
+    def absolute(self) -> bool:
+        """Whether its catchability is fixed or has a prior."""
+        option = self.settings.catchability
+        return bool(option.prior) if isinstance(option, Estimate) else option != "closed-form"
+
+
+def default_timing(settings: Settings) -> float:
+    return 0.0 if settings.index_timing == "start" else 0.5
 
 
 def total_catch(stock: Stock) -> pd.Series[float]:
@@ -56,18 +57,17 @@ def total_catch(stock: Stock) -> pd.Series[float]:
     return total
 
 
-def biomass_series(stock: Stock, settings: Settings) -> tuple[list[Series], list[str]]:
+def index_terms(stock: Stock, settings: Settings) -> tuple[list[IndexTerm], list[str]]:
     """The indices to fit, and a note on everything left out or derived."""
     candidates, notes = _candidates(stock)
     for name in settings.indices.keys() - {*candidates, *stock.indices}:
         raise InputError(unknown("index", name, candidates), ("production", "indices", name))
-    series = []
-    for name, index in candidates.items():
-        chosen = settings.indices.get(name, IndexSettings())
-        if chosen.use:
-            timing = 0.0 if settings.index_timing == "start" else 0.5
-            series.append(_series(name, index, stock, chosen, timing, notes))
-    return series, notes
+    terms = [
+        IndexTerm(name, index, stock, settings)
+        for name, index in candidates.items()
+        if settings.indices.get(name, IndexSettings()).use
+    ]
+    return terms, [*notes, *(note for term in terms for note in term.notes)]
 
 
 def _candidates(stock: Stock) -> tuple[dict[str, Index], list[str]]:
@@ -120,28 +120,3 @@ def _in_mass(name: str, index: AgeIndex, stock: Stock, notes: list[str]) -> Inde
         + (f", leaving out {gaps}, in which an age, weight or effort is missing." if gaps else ".")
     )
     return Index(values=mass, measures="total_biomass", timing=index.timing)
-
-
-def _series(
-    name: str, index: Index, stock: Stock, settings: IndexSettings, timing: float, notes: list[str]
-) -> Series:
-    if index.timing is not None:
-        timing = float(np.mean(index.timing))
-    elif index.measures == "spawning_biomass":
-        timing = 0.0
-    measured = range(stock.years[0], stock.years[-1] + 1 + (timing == 0))
-    observed, changes = usable_values(name, index, measured, settings.zeros)
-    notes += changes
-    key = ("production", "indices", name)
-    if len(observed) < _FEWEST_VALUES and settings.catchability is None:
-        raise InputError("one value cannot show a trend; set its catchability, or use = false", key)
-    series = Series(name, observed, None, np.array(measured) - index.lag, timing, settings)
-    if index.cv is None or settings.sd is not None:
-        if settings.additional_sd is not None:
-            raise InputError("only applies to an index with CVs and no sd", (*key, "additional_sd"))
-        return series
-    cv = index.cv[observed.index]
-    unusable = cv.index[cv.isna() | ((cv == 0) & (settings.additional_sd == 0))]
-    if len(unusable):
-        raise InputError(f"year {spans(unusable)} needs a CV above zero", ("indices", name, "cv"))
-    return replace(series, cv=cv.to_numpy())

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
-
+from fishstock.estimation.indices import solved_sds
 from fishstock.estimation.posterior import Target
 from fishstock.estimation.result import Result
-from fishstock.production.fitting import quantities
-from fishstock.production.model import Model, State
+from fishstock.production.model import Model
+from fishstock.production.quantities import quantities
 from fishstock.production.settings import Settings
 
 
@@ -17,23 +14,12 @@ def target(result: Result) -> Target:
     assert isinstance(result.settings, Settings)
     model = Model(result.stock, result.settings)
 
-    def reported(state: State) -> dict[str, Any]:
-        """An index's closed-form estimates are integrated out, and so have no draws."""
-        return {
-            f"{'series' if np.ndim(value) else 'estimate'}:{name}": value
-            for name, value in quantities(model, state).items()
-            if not name.startswith("index.")
-        }
-
     return Target(
         parameters=model.parameters,
         model=model,
         data=model.data,
-        quantities=reported,
-        solved=lambda state: [
-            fit.sd
-            for series, fit in zip(model.series, state.indices, strict=True)
-            if series.settings.catchability is None
-        ],
+        quantities=lambda state: quantities(model, state),
+        nuisances=[name for t in model.indices for name in (t.sd_name, t.catchability_name)],
+        solved=lambda state: solved_sds(model.indices, state.indices),
         size="k",
     )

@@ -6,33 +6,18 @@ from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from fishstock.data.index import ZeroPolicy
 from fishstock.data.schema import Schema
 from fishstock.errors import InputError
+from fishstock.estimation import indices
 from fishstock.estimation.options import Estimate, Option
 
 SHAPES = {"schaefer": 2.0, "fox": 1.0}
 
 
-class IndexSettings(Schema):
-    """How one index is fitted.
+class IndexSettings(indices.IndexSettings):
+    """How one index is fitted."""
 
-    Attributes:
-        catchability: A number, such as 1 for an absolute index. By default it is estimated.
-        sd: One log SD for every year, in place of any CVs. By default it is estimated.
-        additional_sd: Added in quadrature to the CVs. Estimated by default.
-        min_sd: The floor of an estimated ``sd``.
-        zeros: What to do with a zero: ``"omit"``, ``"half-minimum"`` or ``"refuse"``.
-        weight: Multiplies the likelihood.
-    """
-
-    use: bool = True
-    catchability: PositiveFloat | None = None
-    sd: PositiveFloat | None = None
-    additional_sd: Option | None = None
     min_sd: PositiveFloat = 0.02
-    zeros: ZeroPolicy = "omit"
-    weight: PositiveFloat = 1.0
 
 
 class Settings(Schema):

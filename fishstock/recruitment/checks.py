@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from fishstock.dynamics.recruitment import lag_correlation
 from fishstock.errors import spans
 from fishstock.estimation.checks import Check
 from fishstock.estimation.intervals import Z
@@ -69,9 +70,7 @@ def _optimum(name: str, found: Estimates) -> Check:
 def _independence(residuals: pd.Series[float], settings: Settings) -> Check:
     if settings.errors == "ar1":
         return Check("autocorrelation", "pass", "It is estimated.")
-    centred = residuals - residuals.mean()
-    following = centred.reindex(centred.index + 1).to_numpy()
-    rho = np.nansum(centred.to_numpy() * following) / max((centred**2).sum(), 1e-12)
+    rho = lag_correlation(residuals.index.to_numpy(), residuals.to_numpy())
     message = f"The residuals of successive year classes have a correlation of {rho:.2f}"
     if rho <= Z / np.sqrt(len(residuals)):
         return Check("autocorrelation", "pass", f"{message}.")

@@ -13,9 +13,10 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.dynamics.recruitment import unfished_state
 from fishstock.errors import InputError
-from fishstock.estimation.analysis import assessment_check, percentile_table
-from fishstock.estimation.carried import carried
+from fishstock.estimation.analysis import assessment_check
+from fishstock.estimation.carried import Replicates, carried
 from fishstock.estimation.checked import announce
+from fishstock.estimation.intervals import percentile_table
 from fishstock.estimation.result import Result
 from fishstock.recruitment.checks import FLAGS, recruit_checks
 from fishstock.recruitment.estimates import Estimates, parameter_count
@@ -172,8 +173,11 @@ def _choose(fits: Mapping[str, Estimates], ranking: pd.DataFrame, settings: Sett
     return min(ranking.index, key=lambda n: (not fits[n].converged[0], unsound[fits[n].edge[0]]))
 
 
-def _series(replicates: Mapping[str, pd.DataFrame], years: Array, age: int) -> tuple[Array, Array]:
-    ssb, recruits = replicates["ssb"][years], replicates["recruits"][years + age]
+def _series(replicates: Replicates, years: Array, age: int) -> tuple[Array, Array]:
+    ssb, recruits = (
+        replicates.timeseries["ssb"][years],
+        replicates.timeseries["recruits"][years + age],
+    )
     return ssb.to_numpy(float), recruits.to_numpy(float)
 
 

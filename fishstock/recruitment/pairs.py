@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fishstock.data.validation import by_year
-from fishstock.dynamics.population import Schedule
+from fishstock.dynamics.population import spawners
 from fishstock.dynamics.survival import survivorship
 from fishstock.errors import InputError, spans
+from fishstock.estimation.fitted import doubted_year, natural_mortality
 from fishstock.estimation.result import Result
 from fishstock.recruitment.settings import Settings
 
@@ -70,12 +71,6 @@ def _of_table(table: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, li
     return table, [note] * (settings.recruit_age is None)
 
 
-def doubted_year(result: Result) -> int | None:
-    """The last year, if the fit's own check distrusts its recruits."""
-    doubted = any(c.name == "last_recruits" and c.status != "pass" for c in result.checks)
-    return result.stock.years[-1] if doubted else None
-
-
 def _of_fit(result: Result) -> tuple[pd.DataFrame, list[str]]:
     series, notes = result.timeseries, []
     for name in ("ssb", "recruits"):
@@ -103,14 +98,12 @@ def unfished_spawners(source: Result | pd.DataFrame, settings: Settings) -> floa
     if settings.spawners_per_recruit or not isinstance(source, Result):
         return settings.spawners_per_recruit
     stock = source.stock
-    m, before, maturity, weight = (
+    before, maturity, weight = (
         stock.table(name).to_numpy()[-3:].mean(axis=0)
-        for name in ("natural_mortality", "m_before_spawning", "maturity", "stock_weight")
+        for name in ("m_before_spawning", "maturity", "stock_weight")
     )
-    m = m * source.parameters["value"].get("natural_mortality_scale", 1.0)
-    no_gear = np.zeros((0, len(m)))
+    m = natural_mortality(source)[-3:].mean(axis=0)
     # An ASPM counts its spawners at the start of the year.
     timing = None if source.method == "aspm" else before
-    mass = maturity * weight * stock.units.mass_factor
-    schedule = Schedule(m, mass, no_gear, no_gear, m_before_spawning=timing)
-    return float(schedule.spawning_biomass(survivorship(np.exp(-m), plus_group=stock.plus_group)))
+    each = spawners(maturity * weight * stock.units.mass_factor, m, 0.0, m_before=timing)
+    return float(survivorship(np.exp(-m), plus_group=stock.plus_group) @ each)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
+from fishstock.dynamics.search import bisect
 from fishstock.errors import InputError, spans
 from fishstock.screening.correlation import paired
 from fishstock.screening.series import Yearly, detrended, yearly
@@ -38,12 +39,11 @@ def critical_share(*, rank: int, frequencies: int, level: float = SIGNIFICANCE) 
     """The share of the variance that a peak of this rank must exceed to be significant."""
     if not 0 < level < 1:
         raise InputError(f"a level must be between 0 and 1, not {level:g}")
-    low, high = 0.0, 1 / max(rank, 1)
-    while high - low > 1e-9:
-        middle = (low + high) / 2
-        is_low = peak_probability(middle, rank=rank, frequencies=frequencies) > level
-        low, high = (middle, high) if is_low else (low, middle)
-    return (low + high) / 2
+
+    def is_low(share: float) -> bool:
+        return peak_probability(share, rank=rank, frequencies=frequencies) > level
+
+    return sum(bisect(is_low, 0.0, 1 / max(rank, 1), within=1e-9)) / 2
 
 
 def periodogram(series: Yearly, *, peaks: int = 10) -> pd.DataFrame:

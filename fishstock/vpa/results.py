@@ -10,7 +10,7 @@ import pandas as pd
 
 from fishstock._arrays import Array
 from fishstock.data.stock import Quantity
-from fishstock.dynamics.population import Schedule
+from fishstock.dynamics.population import spawners
 from fishstock.errors import InputError, spans
 from fishstock.estimation.checks import Check
 from fishstock.estimation.intervals import estimate_table, series_table
@@ -53,10 +53,8 @@ class Reporter:
         factor, series = catches.stock.units.mass_factor, {}
         if "stock_weight" in biology and "maturity" in biology:
             spawning = biology["maturity"] * biology["stock_weight"] * factor
-            no_gear = np.zeros(0)
-            timing = (biology[name] for name in _TIMING)
-            schedule = Schedule(catches.every_m, spawning, no_gear, no_gear, *timing)
-            series["ssb"] = schedule.spawning_biomass(numbers, f)
+            each = spawners(spawning, catches.every_m, f, *(biology[name] for name in _TIMING))
+            series["ssb"] = np.sum(numbers * each, axis=-1)
         series["recruits"] = numbers[:, 0]
         if "catch_weight" in biology:
             series["catch"] = np.sum(catches.every_catch * biology["catch_weight"], axis=1) * factor

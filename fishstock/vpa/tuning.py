@@ -15,6 +15,7 @@ from fishstock.data.index import AgeIndex, ZeroPolicy
 from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, spans, unknown
+from fishstock.estimation.indices import rates
 from fishstock.estimation.result import Result
 from fishstock.vpa.catches import Catches
 
@@ -74,14 +75,6 @@ def age_indices(stock: Stock) -> Choices[AgeIndex]:
     """The stock's indices at age, spare ones last, then its fleets' catches at age per effort."""
     own = dict(sorted(stock.age_indices.items(), key=lambda item: item[1].spare))
     return Choices(own | {k: v for k, v in effort_series(stock).items() if k not in own})
-
-
-def rates(index: AgeIndex) -> pd.DataFrame:
-    """An index's values per unit of effort. A year without effort has none."""
-    if (effort := index.effort) is None:
-        return index.values
-    values = index.values
-    return values.div(effort.where(effort > 0).reindex(values.index), axis=0)
 
 
 def observations(

@@ -155,7 +155,16 @@ def test_a_draw_has_its_own_msy(base):
     found = target.quantities(target.model(dict(base.parameters["value"]), target.data))
     for name in ("msy", "ssb_msy", "f_msy"):
         assert found[f"estimate:{name}"] == pytest.approx(base.estimates.loc[name, "value"], 1e-3)
+
+
+def test_closed_forms_have_no_draws_and_residuals_name_their_prior(base):
+    posterior = Posterior(aspm_target(base), dict(base.parameters["value"]))
+    found = posterior.evaluate(posterior.mode[None])
     assert "estimate:index.cpue.catchability" not in found
+    assert "estimate:index.spring.catchability" in found
+    sigma_r = base.settings.recruitment.sigma_r
+    residual = next(p for p in posterior.free if p.name.startswith("recruitment_residual"))
+    assert posterior.default_prior(residual) == f"normal(0, {sigma_r:g})"
 
 
 def test_the_command_saves_draws_that_load(cli, tmp_path, arviz):

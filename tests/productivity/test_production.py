@@ -188,3 +188,11 @@ def test_worked_examples(peers):
     ]
     np.testing.assert_allclose(found, expected, rtol=1e-3)
     assert (free.tables["index_fits"]["residual"] ** 2).sum() == pytest.approx(rss, abs=1e-6)
+
+
+def test_free_nuisance_parameters_match_their_closed_forms(fitted):
+    closed = fitted("hake", method="production")
+    free = {"cpue": {"catchability": "estimate", "sd": "estimate"}}
+    found = closed.refit(settings=closed.settings.changed({"indices": free}))
+    assert len(found.covariance) == len(closed.covariance) + 2
+    np.testing.assert_allclose(found.estimates, closed.estimates, rtol=1e-3)

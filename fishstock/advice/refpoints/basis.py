@@ -92,11 +92,11 @@ def resampled(
         origin, bounded = drawn["assessment"].to_numpy(), drawn["flag"] != FLAGS["linear"]
         found = _with(found, fit.curves(drawn)) if found.has_curve else found
     elif replicates is not None:
-        origin = np.arange(len(replicates["ssb"]))
+        origin = np.arange(len(replicates))
         bounded = pd.Series(True, origin)
         if basis.origin == "own":
             kind: Any = type(found.conditions.dynamics.stock_recruit)
-            own = (replicates["estimates"][[name]].to_numpy() for name in ("steepness", "k", "r0"))
+            own = (replicates.estimates[[name]].to_numpy() for name in ("steepness", "k", "r0"))
             found = _with(found, kind.from_steepness(*own))
     else:
         return None
@@ -120,16 +120,15 @@ def _varied(
     schedule, scale = found.schedule, "natural_mortality_scale"
     if scale in result.parameters.index and result.parameters["estimated"][scale]:
         mean = "natural_mortality"
-        change = replicates["estimates"][mean].to_numpy() / result.estimates["value"][mean]
+        change = replicates.estimates[mean].to_numpy() / result.estimates["value"][mean]
         m = schedule.natural_mortality * change[origin, None, None]
         schedule = replace(schedule, natural_mortality=m)
     if found.fleets == (ALL_FLEETS,) and result.method != "aspm":
         years = list(result.stock.years[-(settings.fishing_years or 3) :])
-        f = replicates["fishing_mortality"]
-        if not set(years) <= set(kept := f.index.unique("year")):
-            cause = f"the fit's bootstrap keeps F at age only for {spans(kept)}"
+        if years[0] not in replicates.years:
+            cause = f"the fit's bootstrap keeps F at age only for {spans(replicates.years)}"
             raise InputError(cause, ("refpoints", "fishing_years"))
-        f = np.mean([f.xs(year, level="year").to_numpy() for year in years], axis=0)
+        f = replicates.fishing_mortality[:, np.subtract(years, replicates.years[0])].mean(axis=1)
         selectivity = (f / result.stock.summary_f(f)[:, None])[origin, None, None, :]
         mass = schedule.selected_weight / np.maximum(schedule.selectivity, 1e-300)
         schedule = replace(schedule, selectivity=selectivity, selected_weight=selectivity * mass)
@@ -141,13 +140,12 @@ def _equilibria(source: Result | pd.DataFrame, settings: Settings) -> Equilibria
         return of_table(source, plus_group=bool(settings.plus_group))
     if settings.plus_group not in (None, source.stock.plus_group):
         raise InputError("is set by the stock that was fitted", ("refpoints", "plus_group"))
-    try:
-        found = conditions(
-            source, biology_years=settings.biology_years, fishing_years=settings.fishing_years
-        )
-    except InputError as error:
-        own = error.key in (("biology_years",), ("fishing_years",))
-        raise InputError(error.cause, ("refpoints",) * own + error.key) from None
+    found = conditions(
+        source,
+        biology_years=settings.biology_years,
+        fishing_years=settings.fishing_years,
+        table=("refpoints",),
+    )
     if source.method != "aspm":
         found = replace(found, dynamics=replace(found.dynamics, harvest_limit=NO_LIMIT))
     return Equilibria(found, source.stock.summary_f)

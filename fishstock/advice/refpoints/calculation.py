@@ -20,9 +20,10 @@ from fishstock.advice.refpoints.settings import Settings
 from fishstock.dynamics.recruitment import StockRecruit
 from fishstock.dynamics.surplus import marginal_yield_point
 from fishstock.errors import InputError, spans
-from fishstock.estimation.analysis import assessment_check, percentile_table
+from fishstock.estimation.analysis import assessment_check
 from fishstock.estimation.carried import Replicates, carried
 from fishstock.estimation.checked import announce
+from fishstock.estimation.intervals import percentile_table
 from fishstock.estimation.result import Result
 from fishstock.estimation.summary import final_year
 
@@ -193,8 +194,10 @@ def _replicates(
     if (pairs := basis.pairs) is not None:
         ratios = (pairs["recruits"] / pairs["ssb"]).to_numpy()[None]
         if replicates is not None and isinstance(source, Result):
-            recruits = replicates["recruits"][pairs.index + source.stock.ages[0]].to_numpy()
-            ratios = (recruits / replicates["ssb"][pairs.index].to_numpy())[origin]
+            recruits = replicates.timeseries["recruits"][
+                pairs.index + source.stock.ages[0]
+            ].to_numpy()
+            ratios = (recruits / replicates.timeseries["ssb"][pairs.index].to_numpy())[origin]
         picks = np.random.default_rng(settings.seed).integers(
             len(pairs), size=(len(origin), len(pairs))
         )
@@ -202,7 +205,7 @@ def _replicates(
     values = _values(found, found.efforts(settings.spr, survival))
     values |= {name: np.where(bounded, values[name], np.nan) for name in _WITH_CURVE}
     if replicates is not None and year is not None:
-        current = replicates["ssb"][year].to_numpy()[origin]
+        current = replicates.timeseries["ssb"][year].to_numpy()[origin]
     columns = {n: np.broadcast_to(v, len(origin)) for n, v in _with_status(values, current).items()}
     return pd.DataFrame(columns).rename_axis("replicate")
 
@@ -245,8 +248,8 @@ def _pooled(
     values = _with_status(pooled_estimates(dict(result.estimates["value"])), current)
     drawn: dict[str, Array] = {}
     if replicates is not None:
-        fitted = {str(name): column.to_numpy() for name, column in replicates["estimates"].items()}
-        now = current if year is None else replicates["ssb"][year].to_numpy()
+        fitted = {str(name): column.to_numpy() for name, column in replicates.estimates.items()}
+        now = current if year is None else replicates.timeseries["ssb"][year].to_numpy()
         drawn = _with_status(pooled_estimates(fitted), now)
     estimates = percentile_table({name: float(value) for name, value in values.items()}, drawn)
     how = "its bootstrap" if drawn else "the delta method"

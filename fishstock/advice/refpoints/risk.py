@@ -11,10 +11,9 @@ import pandas as pd
 from fishstock.advice.refpoints.equilibria import Equilibria
 from fishstock.advice.refpoints.settings import Risk
 from fishstock.dynamics.population import project
-from fishstock.dynamics.recruitment import recruitment_multiplier
-from fishstock.dynamics.search import first_fall
+from fishstock.dynamics.recruitment import autoregression, recruitment_multiplier
+from fishstock.dynamics.search import bisect, first_fall
 
-_HALVINGS = 6
 _CHUNK = 2000
 
 
@@ -50,12 +49,8 @@ class Futures:
         by_fleet = dynamics.fish_at(rate, self.numbers, self.schedule).catch
         self.shares = by_fleet / by_fleet.sum()
 
-        residuals = np.random.default_rng(seed).normal(0, sigma_r, (risk.years, risk.runs))
-        for year in range(1, risk.years):
-            residuals[year] = (
-                autocorrelation * residuals[year - 1]
-                + np.sqrt(1 - autocorrelation**2) * residuals[year]
-            )
+        shocks = np.random.default_rng(seed).normal(0, sigma_r, (risk.years, risk.runs))
+        residuals = autoregression(shocks, autocorrelation)
         self.luck = np.asarray(recruitment_multiplier(residuals, sigma_r, bias_correction=True))
 
     def outcome(self, catch: float) -> tuple[float, float]:
@@ -94,10 +89,8 @@ def risk_curve(futures: Futures, msy: float) -> RiskCurve:
         risky.append(too_risky(catches[-1]))
     largest = np.nan
     if any(risky) and not risky[0]:
-        largest, high = catches[risky.index(True) - 1], catches[risky.index(True)]
-        for _ in range(_HALVINGS):
-            middle = (largest + high) / 2
-            largest, high = (largest, middle) if too_risky(middle) else (middle, high)
+        low, high = catches[risky.index(True) - 1], catches[risky.index(True)]
+        largest, _ = bisect(lambda c: not too_risky(c), low, high, within=(high - low) / 50)
     for catch in futures.risk.catches:
         too_risky(catch)
     table = pd.DataFrame(

@@ -15,6 +15,7 @@ from fishstock.data.index import Index
 from fishstock.data.stock import Stock
 from fishstock.dynamics.catch import CatchEquation
 from fishstock.errors import InputError
+from fishstock.estimation.indices import rates
 from fishstock.estimation.result import Result
 from fishstock.likelihood.normal_errors import (
     closed_form_catchability,
@@ -162,8 +163,7 @@ def _pairs(gauge: Gauge, past: Past, stock: Stock) -> tuple[pd.Series[float], Ar
 def _sum(name: str, stock: Stock, past: Past) -> tuple[Index, Array]:
     """An index at age as one of biomass, in the years that have all its ages."""
     source, ages = stock.age_indices[name], np.array(stock.ages)
-    values = source.values if source.effort is None else source.values.div(source.effort, axis=0)
-    values = values.loc[:, values.columns.isin(ages)].replace(np.inf, np.nan)
+    values = rates(source).loc[:, source.values.columns.isin(ages)]
     columns = values.columns.to_numpy()
     if values.dropna().empty:
         raise InputError("the index has no year with a value at each of its ages")

@@ -11,14 +11,14 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.advice.simulation.gauges import Gauge
-from fishstock.advice.simulation.noise import BLOCK, Noise, autoregression
+from fishstock.advice.simulation.noise import BLOCK, Noise
 from fishstock.advice.simulation.operating import OperatingModel
 from fishstock.advice.simulation.records import Records
 from fishstock.advice.simulation.settings import FleetPlan
 from fishstock.advice.simulation.stepping import Forecast, State
 from fishstock.dynamics.catch import over_ages, weighted_sum
 from fishstock.dynamics.population import Season
-from fishstock.dynamics.recruitment import recruitment_multiplier
+from fishstock.dynamics.recruitment import autoregression, recruitment_multiplier
 
 # By name, arrays by year and run: "ssb", "depletion" and "recruits" (each a year longer), "f",
 # "catch", "shortfall", "index.NAME", and "catch.", "limit.", "closed." and "fallback." + FLEET.

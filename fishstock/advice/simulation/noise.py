@@ -5,8 +5,6 @@ from __future__ import annotations
 import zlib
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from fishstock._arrays import Array
 from fishstock.estimation.replicates import replicate_rng
 
@@ -51,15 +49,3 @@ class Noise:
             draw = rng.standard_normal if stream.startswith("normal") else rng.random
             self._drawn[stream, years] = draw((years, BLOCK))[:, : self.runs]
         return self._drawn[stream, years]
-
-
-def autoregression(shocks: Array, rho: float, carried: float = 0.0, before: float = 0.0) -> Array:
-    """x' = ρ x + √(1 − ρ²) ε down the rows, whose marginal SD is that of the shocks ε.
-
-    The first row keeps the share ``carried`` of an earlier value, ``before``.
-    """
-    series = np.empty(shocks.shape)
-    series[0] = carried * before + np.sqrt(1 - carried**2) * shocks[0]
-    for row in range(1, len(shocks)):
-        series[row] = rho * series[row - 1] + np.sqrt(1 - rho**2) * shocks[row]
-    return series

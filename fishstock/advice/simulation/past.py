@@ -13,10 +13,11 @@ from fishstock._arrays import Array
 from fishstock.advice.conditions import Conditions, conditions, gear
 from fishstock.advice.simulation.settings import Future
 from fishstock.dynamics.catch import TINY
-from fishstock.dynamics.recruitment import BevertonHolt, StockRecruit
+from fishstock.dynamics.recruitment import BevertonHolt, StockRecruit, lag_correlation
 from fishstock.dynamics.steady_state import equilibrium
 from fishstock.errors import InputError, spans
 from fishstock.estimation.checks import Check
+from fishstock.estimation.fitted import doubted_year, natural_mortality
 from fishstock.estimation.result import Result
 
 _HARVEST_LIMIT = 0.95
@@ -68,9 +69,7 @@ class Recruits:
     @property
     def autocorrelation(self) -> float:
         """At a lag of one year, and zero if there are no residuals."""
-        centred = self.residuals - self.residuals.mean()
-        following = centred.reindex(centred.index + 1).to_numpy()
-        return float(np.nansum(centred.to_numpy() * following) / ((centred**2).sum() + TINY))
+        return lag_correlation(self.residuals.index.to_numpy(), self.residuals.to_numpy())
 
 
 def recruits_of(result: Result, future: Future) -> Recruits:
@@ -130,8 +129,7 @@ def _replaced(result: Result, future: Future) -> tuple[int, tuple[str, ...]]:
     if result.method == "aspm":
         return 0, ()
     if first is None:
-        doubted = any(c.name == "last_recruits" and c.status != "pass" for c in result.checks)
-        first = start - doubted
+        first = doubted_year(result) or start
     earliest = start - max(min(len(stock.ages) - 2, len(stock.years) - 1), 1)
     if not earliest <= first <= start + 1:
         key = (future.TABLE, "recruitment", "first_year")
@@ -143,22 +141,17 @@ def _replaced(result: Result, future: Future) -> tuple[int, tuple[str, ...]]:
 def past_of(result: Result, future: Future, recruits: Recruits) -> Past:
     """The history at a fit's estimates, under the curve of ``recruits``."""
     stock, years, curve = result.stock, list(result.stock.years), recruits.curve
-    try:
-        ahead = conditions(
-            result,
-            stock_recruit=curve,
-            biology_years=future.biology_years,
-            fishing_years=future.fishing_years,
-        )
-    except InputError as error:
-        own = error.key in (("biology_years",), ("fishing_years",))
-        raise InputError(error.cause, (future.TABLE, *error.key) if own else error.key) from None
+    ahead = conditions(
+        result,
+        stock_recruit=curve,
+        biology_years=future.biology_years,
+        fishing_years=future.fishing_years,
+        table=(future.TABLE,),
+    )
     production = result.method == "aspm"
     limit = future.harvest_limit or (ahead.dynamics.harvest_limit if production else _HARVEST_LIMIT)
     ahead = replace(ahead, dynamics=replace(ahead.dynamics, harvest_limit=limit))
     f = result.fishing_mortality.reindex(years).to_numpy()
-    m = stock.table("natural_mortality").to_numpy()
-    m = m * result.parameters["value"].get("natural_mortality_scale", 1.0)
     numbers = result.numbers.reindex([*years, years[-1] + 1]).to_numpy().copy()
     ssb = result.timeseries["ssb"].reindex(years).to_numpy()
     lost = [result.estimates["value"].get(f"extra_mortality.{year}", 0.0) for year in years]
@@ -177,7 +170,7 @@ def past_of(result: Result, future: Future, recruits: Recruits) -> Past:
         fished=numbers[:-1] * (1 - np.array(lost))[:, None],
         ssb=ssb,
         f=f,
-        m=m,
+        m=natural_mortality(result),
         gears=gears,
     )
     return past if curve is None else with_curve(past, curve, recruits.replaced)

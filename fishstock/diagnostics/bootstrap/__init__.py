@@ -5,6 +5,6 @@ intervals added, and ``replicates_of`` gives the refits themselves. See docs/boo
 """
 
 from fishstock.diagnostics.bootstrap.running import bootstrap
-from fishstock.diagnostics.bootstrap.storage import Replicates, replicates_of
+from fishstock.estimation.carried import Replicates, replicates_of
 
 __all__ = ["Replicates", "bootstrap", "replicates_of"]

@@ -15,10 +15,11 @@ from fishstock._arrays import Array
 from fishstock.data.frozen import FrozenDict
 from fishstock.data.validation import require_one_of
 from fishstock.diagnostics.bootstrap.statistics import statistics, verdict
-from fishstock.diagnostics.bootstrap.storage import PREFIX, Layout, series_names
+from fishstock.diagnostics.bootstrap.storage import Layout, series_names
 from fishstock.diagnostics.rewriting import resampled
 from fishstock.diagnostics.sampling import Scheme, Source, draw, fitted_sources
 from fishstock.errors import InputError
+from fishstock.estimation.carried import PREFIX
 from fishstock.estimation.checkpoints import Checkpoint, fingerprint
 from fishstock.estimation.optimiser import one_thread
 from fishstock.estimation.refitting import Refit, RefitError, Replicate

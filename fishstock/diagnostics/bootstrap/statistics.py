@@ -9,7 +9,7 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.estimation.checks import Check
-from fishstock.estimation.intervals import LEVEL
+from fishstock.estimation.intervals import LEVEL, percentile_interval
 
 # With fewer, each end of a 95% interval is set by the two or three most extreme refits.
 _ENOUGH = 100
@@ -19,13 +19,12 @@ def statistics(estimate: Array, refits: Array, level: float = LEVEL) -> dict[str
     """``cv`` and ``bias`` as shares of the estimate, and the percentiles ``lower`` and ``upper``.
 
     ``refits`` has the replicate on its first axis. All four are NaN for what does not vary, and
-    the shares are NaN for an estimate of zero. Percentile p of n refits is the (n + 1) p-th
-    smallest; numpy's default would narrow a 95% interval from 100 refits to 93%.
+    the shares are NaN for an estimate of zero.
     """
-    size, tails = np.where(estimate == 0, np.nan, np.abs(estimate)), (1 - level) / 2
+    size = np.where(estimate == 0, np.nan, np.abs(estimate))
     with np.errstate(all="ignore"):
         varies = np.ptp(refits, axis=0) > 1e-12 * np.abs(estimate)
-        lower, upper = np.quantile(refits, [tails, 1 - tails], axis=0, method="weibull")
+        lower, upper = percentile_interval(refits, level)
         columns = {
             "cv": refits.std(axis=0, ddof=1) / size,
             "bias": (refits.mean(axis=0) - estimate) / size,

@@ -11,10 +11,11 @@ import pandas as pd
 from fishstock import recruitment
 from fishstock.advice import refpoints
 from fishstock.diagnostics.compare.settings import EstimateName, SeriesName
-from fishstock.dynamics.population import Schedule
+from fishstock.dynamics.population import spawners
 from fishstock.errors import InputError
-from fishstock.estimation.analysis import percentile_interval
 from fishstock.estimation.carried import Replicates, carried
+from fishstock.estimation.fitted import natural_mortality
+from fishstock.estimation.intervals import percentile_interval
 from fishstock.estimation.result import Result
 
 COLUMNS = ["value", "lower", "upper"]
@@ -94,8 +95,8 @@ def _own(result: Result, name: str, replicates: Replicates | None) -> pd.DataFra
     """One of the fit's series, with the bootstrap's interval or else its own."""
     table = result.timeseries.reindex(columns=[name, f"{name}_lower", f"{name}_upper"])
     table.columns = pd.Index(COLUMNS)
-    if replicates is not None and name in replicates:
-        drawn = replicates[name].reindex(columns=table.index)
+    if replicates is not None and name in replicates.timeseries:
+        drawn = replicates.timeseries[name].reindex(columns=table.index)
         table[COLUMNS[1:]] = percentile_interval(drawn.to_numpy(float)).T
     return table
 
@@ -111,8 +112,7 @@ def _by_age(
 ) -> dict[str, pd.DataFrame]:
     stock, years = result.stock, list(result.stock.years)
     numbers, f = (table.reindex(years) for table in (result.numbers, result.fishing_mortality))
-    scale = result.parameters["value"].get("natural_mortality_scale", 1.0)
-    m = stock.table("natural_mortality") * scale
+    m = natural_mortality(result)
     series = {
         name: _own(result, name, replicates) for name in ("ssb", "midyear_biomass", "f", "recruits")
     }
@@ -121,16 +121,15 @@ def _by_age(
         series["f"] = unknown.assign(value=stock.summary_f(f.to_numpy()))
     if series["midyear_biomass"]["value"].isna().all():
         mass = (
-            numbers * np.exp(-(m + f) / 2) * stock.table("catch_weight") * stock.units.mass_factor
+            numbers * np.exp(-(f + m) / 2) * stock.table("catch_weight") * stock.units.mass_factor
         )
         total = _own(result, "total_biomass", replicates)
         series["midyear_biomass"] = _rescaled(total, mass.sum(axis=1, skipna=False))
     if result.method == "aspm":
         weight = stock.table("maturity") * stock.table("stock_weight") * stock.units.mass_factor
         before = (stock.table(key).to_numpy() for key in ("f_before_spawning", "m_before_spawning"))
-        no_gear = np.zeros(0)
-        schedule = Schedule(m.to_numpy(), weight.to_numpy(), no_gear, no_gear, *before)
-        spawning = schedule.spawning_biomass(numbers.to_numpy(), f.to_numpy())
+        each = spawners(weight.to_numpy(), m, f.to_numpy(), *before)
+        spawning = np.sum(numbers.to_numpy() * each, axis=-1)
         series["ssb"] = _rescaled(series["ssb"], pd.Series(spawning, numbers.index))
     return series
 

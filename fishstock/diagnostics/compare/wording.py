@@ -9,9 +9,9 @@ import pandas as pd
 
 from fishstock.diagnostics.compare.settings import Settings
 from fishstock.errors import spans
+from fishstock.estimation.fitted import doubted_year
 from fishstock.estimation.result import Result
 from fishstock.estimation.text import number
-from fishstock.recruitment.pairs import doubted_year
 
 _SUBJECTS = {"ssb": "Spawning biomass", "f": "Fishing mortality", "recruits": "Recruitment"}
 _BACKWARDS = ("cohort", "vpa", "separable", "xsa", "adapt")

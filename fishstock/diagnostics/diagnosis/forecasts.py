@@ -15,6 +15,7 @@ from fishstock.diagnostics.diagnosis.observations import abundance_fits
 from fishstock.diagnostics.diagnosis.peeling import Peel
 from fishstock.diagnostics.diagnosis.refits import attempt
 from fishstock.dynamics.catch import mean_survival
+from fishstock.dynamics.survival import grow_older
 from fishstock.estimation.result import Result
 from fishstock.vpa import adapt
 from fishstock.vpa.adapt.indices import whole_stock
@@ -87,8 +88,7 @@ def _carried_forward(peel: Result, m: Array) -> Population:
     recruits = np.exp(np.log(first_age[first_age > 0]).mean())
     for row in range(len(numbers), len(m)):
         alive = numbers[-1] * np.exp(-f[-1] - m[row - 1])
-        oldest = alive[-2] + peel.stock.plus_group * alive[-1]
-        numbers.append(np.concatenate([[recruits], alive[:-2], [oldest]]))
+        numbers.append(np.append(recruits, grow_older(alive, plus_group=peel.stock.plus_group)))
         f.append(f[-1])
     return Population(np.array(numbers), np.array(f))
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from fishstock.estimation.fit_tables import LOGNORMAL_TABLES
 from fishstock.estimation.result import Result
 
-# The tables of lognormal fits: the kind of series in each, and its column of names.
+# The tables of the series that follow abundance, by their home in a stock or its fleets.
 _TABLES = {
-    "index_fits": ("indices", "index"),
-    "age_index_fits": ("age_indices", "index"),
-    "effort_fits": ("effort", "fleet"),
+    "indices": LOGNORMAL_TABLES["index"],
+    "age_indices": LOGNORMAL_TABLES["age_index"],
+    "effort": LOGNORMAL_TABLES["effort"],
 }
 _COLUMNS = ["kind", "name", "age", "year", "observed", "fitted", "residual", "standardised"]
 
@@ -23,7 +24,7 @@ def abundance_fits(fit: Result) -> pd.DataFrame:
     """
     parts = [
         fit.tables[table].rename(columns={column: "name"}).assign(kind=kind)
-        for table, (kind, column) in _TABLES.items()
+        for kind, (table, column) in _TABLES.items()
         if table in fit.tables
     ]
     parts = [part.reindex(columns=_COLUMNS).astype({"age": float}) for part in parts if len(part)]

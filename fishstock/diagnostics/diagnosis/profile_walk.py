@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
-from fishstock.diagnostics.diagnosis.surface import Surface, holding
+from fishstock.diagnostics.diagnosis.surface import Surface
 from fishstock.estimation import quasi_newton
 from fishstock.estimation.intervals import Z
 from fishstock.estimation.optimiser import GRADIENT_TOLERANCE, minimise, one_thread
@@ -117,7 +117,7 @@ class _Walker:
 
     def visit(self, at: float, neighbour: float) -> bool:
         """Minimise with the parameter held ``at`` a value, from the solution at a ``neighbour``."""
-        held = holding(self.problem, self.position, at)
+        held = self.problem.holding(self.position, at)
         start = np.clip(self.points[neighbour].x, held.lower, held.upper)
         x, settled = quasi_newton.descend_from(held, start, self._inverse.copy(), steps=150)
         if not settled:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import importlib
 import math
 from collections.abc import Callable
@@ -14,6 +13,7 @@ import numpy as np
 from fishstock._arrays import Array
 from fishstock.estimation import quasi_newton
 from fishstock.estimation.checks import Check
+from fishstock.estimation.fitted import sample_sizes
 from fishstock.estimation.laplace import LaplaceProblem
 from fishstock.estimation.optimiser import GRADIENT_TOLERANCE, held_by_bounds, one_thread
 from fishstock.estimation.problem import Problem
@@ -74,8 +74,7 @@ class Surface:
         with one_thread(), np.errstate(all="ignore"):
             if isinstance(self.problem, LaplaceProblem):
                 # Most of the way is covered cheaply with σ_R held, as in a fit.
-                at = self.problem.names.index("sigma_r")
-                x = quasi_newton.descend(holding(self.joint, at, x[at]), x)
+                x = quasi_newton.descend(self.problem.spread_held("sigma_r", x), x)
             x = quasi_newton.descend(self.problem, x)
             objective, gradient = self.problem.value_and_gradient(x)
         slope = np.abs(gradient[~held_by_bounds(self.problem, x, gradient)]).max(initial=0.0)
@@ -103,15 +102,6 @@ class Surface:
         return replace(self, problem=problem, x=np.clip(x, problem.lower, problem.upper))
 
 
-def holding(problem: Problem[Any], position: int, value: float) -> Problem[Any]:
-    """The problem with one element of ``x`` held by its bounds, so nothing is traced again."""
-    held = copy.copy(problem)
-    held.lower, held.upper = held.lower.copy(), held.upper.copy()
-    # The Hessian's differences need the bounds to be apart.
-    held.lower[position], held.upper[position] = value, value + 1e-10
-    return held
-
-
 def surface_of(fit: Result) -> Surface | str:
     """The surface of a fit, or the reason that it has none."""
     if fit.method not in _METHODS or fit.objective is None:
@@ -126,8 +116,7 @@ def surface_of(fit: Result) -> Surface | str:
         return "Every parameter is fixed, so nothing was searched for."
     if "sample_size" in problem.data:
         # Reweighting may have changed them.
-        sizes = fit.tables["composition_fits"].groupby("year")["sample_size"].first()
-        problem = problem.with_data({"sample_size": sizes.to_numpy()})
+        problem = problem.with_data({"sample_size": sample_sizes(fit)})
     values = fit.parameters["value"]
     surface = Surface(
         fit, model, problem, problem.start({n: values[n] for n in problem.names if n in values})

@@ -19,14 +19,14 @@ def chain_checks(summary: pd.DataFrame, diverging: Array, at_limit: Array) -> li
     r_hat = summary["r_hat"].fillna(np.inf)
     effective = summary[["ess_bulk", "ess_tail"]].fillna(0.0).min(axis=1)
     return [
-        _check(
+        Check(
             "r_hat",
             _status(r_hat.max() > 1.01, r_hat.max() > 1.05),
             f"The largest R-hat is {r_hat.max():.3f}, for {r_hat.idxmax()}; chains that agree "
             "have 1.01 or less.",
             _LONGER,
         ),
-        _check(
+        Check(
             "effective_draws",
             _status(effective.min() < 400, effective.min() < 100),
             f"The least effective sample size is {effective.min():.0f}, for {effective.idxmin()}; "
@@ -49,7 +49,7 @@ def _divergences(count: int, at_limit: int, draws: int) -> Check:
         else "That slows the chains near the limit; rely on R-hat and the effective sample size."
     )
     unusable = count - at_limit > 0.01 * draws or count > 0.1 * draws
-    return _check("divergences", _status(count > 0, unusable), message, remedy)
+    return Check("divergences", _status(count > 0, unusable), message, remedy)
 
 
 def bounds_check(parameters: Sequence[Parameter], draws: Mapping[str, Array]) -> Check:
@@ -73,7 +73,3 @@ def bounds_check(parameters: Sequence[Parameter], draws: Mapping[str, Array]) ->
 
 def _status(doubtful: bool | np.bool_, unusable: bool | np.bool_) -> Status:
     return "fail" if unusable else "warn" if doubtful else "pass"
-
-
-def _check(name: str, status: Status, message: str, remedy: str) -> Check:
-    return Check(name, status, message, "" if status == "pass" else remedy)

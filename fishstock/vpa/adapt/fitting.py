@@ -12,9 +12,9 @@ from fishstock.data.stock import Stock
 from fishstock.estimation import intervals
 from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import standard_checks, variance_check
-from fishstock.estimation.fit_tables import index_table, long_table
+from fishstock.estimation.fit_tables import at_age_table, index_table
 from fishstock.estimation.optimiser import Solution, minimise
-from fishstock.estimation.problem import Problem
+from fishstock.estimation.problem import Problem, group, grouped
 from fishstock.estimation.result import Result
 from fishstock.vpa.adapt.model import Model, State
 from fishstock.vpa.adapt.settings import Settings
@@ -49,7 +49,7 @@ def validate(stock: Stock, settings: Settings | None = None) -> list[str]:
 def _quantities(model: Model, state: State) -> dict[str, Array]:
     series = model.reporter.series(state.population)
     series.pop("catch", None)
-    at_age = {"at_age:numbers": state.population.numbers, "at_age:f": state.population.f}
+    at_age = grouped(array=state.population._asdict())
     return series | at_age | {f"q:{at}": fit.log_q for at, fit in enumerate(state.fits)}
 
 
@@ -109,18 +109,10 @@ def _tables(model: Model, state: State, errors: Mapping[str, Array]) -> dict[str
             observed, fitted = pd.Series(index.values, years), pd.Series(fit.fitted, years)
             whole.append(index_table(index.name, observed, fitted, sd))
         ages, first, counts = np.unique(ages, return_index=True, return_counts=True)
-        group = index.group[first]
-        columns = {"log_q": fit.log_q[group], "log_q_se": np.sqrt(variance)[group], "count": counts}
+        own = index.group[first]
+        columns = {"log_q": fit.log_q[own], "log_q_se": np.sqrt(variance)[own], "count": counts}
         catchability.append(pd.DataFrame({"index": index.name, "age": ages, **columns}))
     parts = {"age_index_fits": at_age, "index_fits": whole, "catchability": catchability}
-    return {
-        name: pd.concat(tables, ignore_index=True) for name, tables in parts.items() if tables
-    } | {
-        "at_age": long_table(
-            {"year": stock.years, "age": stock.ages},
-            numbers=state.population.numbers,
-            numbers_se=errors["at_age:numbers"],
-            f=state.population.f,
-            f_se=errors["at_age:f"],
-        )
-    }
+    found = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items() if tables}
+    values, spread = state.population._asdict(), group(errors, "array")
+    return found | {"at_age": at_age_table(stock.ages, stock.years[0], values, spread)}

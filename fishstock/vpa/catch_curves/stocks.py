@@ -15,12 +15,13 @@ from fishstock.data.stock import Stock
 from fishstock.data.validation import require_one_of
 from fishstock.errors import InputError, spans
 from fishstock.estimation.checks import Check
+from fishstock.estimation.indices import rates
 from fishstock.estimation.intervals import estimate_table
 from fishstock.vpa.catch_curves import estimators
 from fishstock.vpa.catch_curves.estimators import Estimator, Mortality
 from fishstock.vpa.catches import commonest, positions
 from fishstock.vpa.tabulation import Tabulation
-from fishstock.vpa.tuning import age_indices, rates
+from fishstock.vpa.tuning import age_indices
 
 
 def catch_curve(

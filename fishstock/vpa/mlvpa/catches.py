@@ -8,11 +8,12 @@ from fishstock._arrays import Array
 from fishstock.data.index import Index
 from fishstock.data.stock import Stock
 from fishstock.errors import InputError, spans
+from fishstock.estimation.indices import catchability_parameter
 from fishstock.estimation.options import Estimate
 from fishstock.vpa.mlvpa.ages import CATCH_NUMBERS, AgeTerm
 from fishstock.vpa.mlvpa.population import Biology
 from fishstock.vpa.mlvpa.settings import Settings
-from fishstock.vpa.mlvpa.terms import Term, catchability_parameter, sd_parameter
+from fishstock.vpa.mlvpa.terms import Term, sd_parameter
 
 # Series that agree this closely differ only in how they were rounded.
 _ROUNDING = 0.01

@@ -13,7 +13,7 @@ from fishstock.estimation import intervals
 from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import Check, standard_checks
 from fishstock.estimation.optimiser import Solution, one_thread
-from fishstock.estimation.problem import Problem, group
+from fishstock.estimation.problem import Problem, group, grouped
 from fishstock.estimation.result import Result
 from fishstock.likelihood.compositions import effective_sample_size
 from fishstock.vpa.mlvpa.checks import mlvpa_checks
@@ -63,13 +63,10 @@ def _result(
     values = quantities(model, state)
     derived = problem.derive(lambda s: quantities(model, s) | fitted_arrays(model, s))
     errors = derived.standard_errors(problem, solution.x, solution.covariance)
-    parameters = intervals.parameter_table(problem, solution)
     sizes = _sample_sizes(model, state)
-    estimates = intervals.estimate_table(
-        group(values, "estimate") | sizes, group(errors, "estimate")
+    fields = intervals.fitted_fields(
+        problem, solution, state, values | grouped(estimate=sizes), errors
     )
-    shared = estimates.index.intersection(parameters.index)
-    estimates.loc[shared] = parameters.loc[shared, estimates.columns]
     series = group(values, "series")
     fitted = np.sum(state.fishery.catch * model.biology.catch_mass, axis=-1)
     catch = np.where(np.isnan(model.catches.mass), fitted, model.catches.mass)
@@ -79,11 +76,10 @@ def _result(
     details = tables(model, state, problem.data["sample_size"], group(errors, "array"))
     if identification.far_end is not None:
         other = quantities(model, problem.state(identification.far_end))
-        _widen(timeseries, estimates, details["at_age"], other)
+        _widen(timeseries, fields["estimates"], details["at_age"], other)
     slope = derived.gradient(problem, solution.x, "estimate:ssb_final")
-    components = problem.components(solution.x, state)
-    if not components["unobserved"]:
-        del components["unobserved"]
+    if not fields["components"]["unobserved"]:
+        del fields["components"]["unobserved"]
     return Result(
         method="mlvpa",
         stock=stock,
@@ -92,11 +88,7 @@ def _result(
         timeseries=timeseries,
         numbers=stock.labelled(values["array:numbers"]),
         fishing_mortality=stock.labelled(values["array:f"]),
-        estimates=estimates,
-        parameters=parameters,
-        covariance=intervals.covariance_table(problem, solution),
-        objective=solution.objective,
-        components=components,
+        **fields,
         tables=details,
         checks=(
             *mlvpa_checks(

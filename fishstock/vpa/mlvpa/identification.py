@@ -124,4 +124,4 @@ class Identification:
 
 
 def _check(status: Status, message: str) -> Check:
-    return Check("identified", status, message, "" if status == "pass" else _REMEDY)
+    return Check("identified", status, message, _REMEDY)

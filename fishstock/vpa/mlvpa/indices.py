@@ -7,13 +7,14 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.data.index import Index, usable_values
 from fishstock.errors import InputError, spans, unknown
+from fishstock.estimation.indices import catchability_parameter
 from fishstock.estimation.options import Estimate
 from fishstock.estimation.parameters import Parameter
 from fishstock.likelihood.normal_errors import log_sd_from_cv
 from fishstock.vpa.mlvpa.catches import Catches
 from fishstock.vpa.mlvpa.population import Biology
 from fishstock.vpa.mlvpa.settings import IndexSettings, Settings
-from fishstock.vpa.mlvpa.terms import Term, catchability_parameter, sd_parameter
+from fishstock.vpa.mlvpa.terms import Term, sd_parameter
 
 
 def index_terms(

@@ -10,7 +10,7 @@ from fishstock._arrays import Array
 from fishstock.data.index import AgeIndex, Index
 from fishstock.data.stock import Stock
 from fishstock.dynamics.forward import Cohorts
-from fishstock.dynamics.population import Schedule
+from fishstock.dynamics.population import spawners
 from fishstock.errors import InputError, spans
 
 
@@ -29,12 +29,11 @@ class Biology:
 
     def spawners(self, m: Array, f: Array) -> Array:
         """Spawning biomass for each fish alive at the start of the year."""
-        no_gear = np.zeros(0)
-        return Schedule(m, self._spawning_mass, no_gear, no_gear, *self._timing).spawners(f)
+        return spawners(self._spawning_mass, m, f, *self._timing)
 
     def spawning_biomass(self, cohorts: Cohorts) -> Array:
-        spawners = self.spawners(cohorts.natural_mortality, cohorts.fishing_mortality)
-        return np.sum(cohorts.numbers * spawners, axis=-1)
+        each = self.spawners(cohorts.natural_mortality, cohorts.fishing_mortality)
+        return np.sum(cohorts.numbers * each, axis=-1)
 
     def series(self, cohorts: Cohorts) -> dict[str, Any]:
         """The time series that a fit reports."""

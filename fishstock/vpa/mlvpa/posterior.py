@@ -5,6 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from fishstock._arrays import Array
+from fishstock.estimation.fitted import sample_sizes
 from fishstock.estimation.posterior import Target
 from fishstock.estimation.result import Result
 from fishstock.vpa.mlvpa.model import Model
@@ -15,17 +16,11 @@ from fishstock.vpa.mlvpa.settings import Settings
 def target(result: Result) -> Target:
     """Sample sizes stay as the fit weighted them."""
     model = _model(result)
-    sizes = result.tables["composition_fits"].groupby("year")["sample_size"].first().to_numpy()
-    reweighted = {"sample_size": sizes} if model.settings.reweight != "none" else {}
     return Target(
         parameters=model.parameters,
         model=model,
-        data=model.data | reweighted,
-        quantities=lambda state: {
-            name: value
-            for name, value in quantities(model, state).items()
-            if not name.startswith("array:")
-        },
+        data=model.data | {"sample_size": sample_sizes(result)},
+        quantities=lambda state: quantities(model, state),
     )
 
 

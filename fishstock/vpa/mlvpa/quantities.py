@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fishstock.estimation.problem import grouped
 from fishstock.vpa.mlvpa.model import Model, State
 
 
@@ -21,16 +22,12 @@ def quantities(model: Model, state: State) -> dict[str, Any]:
         *(t.parameters for t in model.terms),
     ):
         estimates |= {parameter.name: state.values[parameter.name] for parameter in part}
-    return {
-        **{f"estimate:{name}": value for name, value in estimates.items()},
-        **{f"series:{name}": value for name, value in series.items()},
-        "array:numbers": cohorts.numbers,
-        "array:f": cohorts.fishing_mortality,
-    }
+    at_age = {"numbers": cohorts.numbers, "f": cohorts.fishing_mortality}
+    return grouped(estimate=estimates, series=series, array=at_age)
 
 
 def fitted_arrays(model: Model, state: State) -> dict[str, Any]:
     """The further arrays whose errors the tables show."""
     arrays = {label: fit.predicted for label, fit in state.fits.items()}
     arrays["selectivity"] = state.fishery.selectivity
-    return {f"array:{name}": value for name, value in arrays.items()}
+    return grouped(array=arrays)

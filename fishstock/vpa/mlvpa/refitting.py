@@ -8,6 +8,7 @@ import numpy as np
 
 from fishstock._arrays import Array
 from fishstock.estimation import quasi_newton
+from fishstock.estimation.fitted import sample_sizes
 from fishstock.estimation.problem import Problem, group
 from fishstock.estimation.refitting import Refit, Replicate, WarmStart
 from fishstock.estimation.result import Result
@@ -25,8 +26,7 @@ def refitter(result: Result) -> Refit:
     """
     assert isinstance(result.settings, Settings)
     model = Model(result.stock, result.settings)
-    sizes = result.tables["composition_fits"].groupby("year")["sample_size"].first()
-    problem = model.problem().with_data({"sample_size": sizes.to_numpy()})
+    problem = model.problem().with_data({"sample_size": sample_sizes(result)})
     derived = problem.derive(lambda state: quantities(model, state))
     solve: Callable[[Problem[State]], Array] = WarmStart(problem, result)
     x = problem.start(dict(result.parameters["value"]))

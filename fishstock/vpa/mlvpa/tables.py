@@ -8,19 +8,16 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array
-from fishstock.estimation.fit_tables import composition_table, long_table
-from fishstock.estimation.intervals import log_interval
+from fishstock.estimation.fit_tables import (
+    LOGNORMAL_TABLES,
+    at_age_table,
+    composition_table,
+    lognormal_table,
+    selectivity_table,
+)
 from fishstock.likelihood.compositions import pearson_residuals
 from fishstock.vpa.mlvpa.model import Model, State
 from fishstock.vpa.mlvpa.terms import Term, TermFit
-
-# The table, and its column of names, for each kind of lognormal term.
-_HOMES = {
-    "catch": ("catch_fits", "measure"),
-    "effort": ("effort_fits", "fleet"),
-    "index": ("index_fits", "index"),
-    "age_index": ("age_index_fits", "index"),
-}
 
 
 def tables(
@@ -29,30 +26,22 @@ def tables(
     """The tables by name. ``errors`` are those of the "array" group of quantities."""
     parts: dict[str, list[pd.DataFrame]] = {}
     for term in model.terms:
-        table, column = _HOMES[term.label.partition(".")[0]]
+        table, column = LOGNORMAL_TABLES[term.label.partition(".")[0]]
         rows = _term_rows(column, term, state.fits[term.label], errors[term.label])
         parts.setdefault(table, []).append(rows)
     parts["composition_fits"] = [_age_rows(model, state, sample_size)]
     parts["selectivity"] = list(_selectivity(model, state, errors["selectivity"]))
-    parts["at_age"] = [_at_age(model, state, errors)]
+    cohorts = state.fishery.cohorts
+    values = {"numbers": cohorts.numbers, "f": cohorts.fishing_mortality}
+    at_age = at_age_table(model.stock.ages, model.stock.years[0], values, errors)
+    parts["at_age"] = [at_age.assign(catch=state.fishery.catch.ravel())]
     return {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
 
 
 def _term_rows(column: str, term: Term, fit: TermFit, se: Array) -> pd.DataFrame:
-    lower, upper = log_interval(fit.predicted, se)
     sd = np.full(term.observed.shape, np.nan)
     sd[term.seen] = fit.sd
-    residual = np.log(term.observed / fit.predicted)
-    return long_table(
-        {column: [term.name], **term.axes},
-        observed=term.observed,
-        fitted=fit.predicted,
-        fitted_lower=lower,
-        fitted_upper=upper,
-        sd=sd,
-        residual=residual,
-        standardised=residual / sd,
-    )
+    return lognormal_table({column: [term.name], **term.axes}, term.observed, fit.predicted, sd, se)
 
 
 def _age_rows(model: Model, state: State, sample_size: Array) -> pd.DataFrame:
@@ -65,30 +54,11 @@ def _age_rows(model: Model, state: State, sample_size: Array) -> pd.DataFrame:
 
 def _selectivity(model: Model, state: State, errors: Array) -> Iterator[pd.DataFrame]:
     """Each block's curve, and of one that drifts, the first and last year's."""
-    stock = model.stock
+    stock, ages = model.stock, np.array(model.stock.ages, float)
     for period in model.gear.periods:
         first, last = period.years[0], period.years[-1]
         drifts = period.curve == "drifting-logistic" and last > first
         for start, end in ((first, first), (last, last)) if drifts else ((first, last),):
             row = start - stock.years[0]
-            yield pd.DataFrame(
-                {
-                    "fleet": "total",
-                    "first_year": start,
-                    "last_year": end,
-                    "by": "age",
-                    "at": np.array(stock.ages, float),
-                    "selectivity": state.fishery.selectivity[row],
-                    "se": errors[row],
-                }
-            )
-
-
-def _at_age(model: Model, state: State, errors: Mapping[str, Array]) -> pd.DataFrame:
-    cohorts, columns = state.fishery.cohorts, {}
-    for name, value in (("numbers", cohorts.numbers), ("f", cohorts.fishing_mortality)):
-        parts = (value, errors[name], *log_interval(value, errors[name]))
-        for suffix, part in zip(("", "_se", "_lower", "_upper"), parts, strict=True):
-            columns[name + suffix] = part
-    axes = {"year": model.stock.years, "age": model.stock.ages}
-    return long_table(axes, **columns, catch=state.fishery.catch)
+            curve, years = state.fishery.selectivity[row], range(start, end + 1)
+            yield selectivity_table("total", years, "age", ages, curve, errors[row])

@@ -79,7 +79,3 @@ class Term:
 def sd_parameter(name: str, option: float | Estimate, floor: float, key: Key) -> Parameter:
     start = max(0.3, 2 * floor)
     return Parameter(name, start, floor, 30 * start, "log", nuisance=True).given(option, key)
-
-
-def catchability_parameter(name: str, option: float | Estimate, key: Key) -> Parameter:
-    return Parameter(name, 1.0, 1e-20, 1e20, "log", nuisance=True).given(option, key)

@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from fishstock._arrays import Array
-from fishstock.data.schema import Schema
 from fishstock.data.stock import Stock
 from fishstock.dynamics.catch import baranov_catch
-from fishstock.errors import InputError, spans, within
 from fishstock.estimation.checked import announce
 from fishstock.estimation.checks import Check
 from fishstock.estimation.fit_tables import long_table
 from fishstock.estimation.result import Result
 from fishstock.vpa.backwards import Population
-from fishstock.vpa.catches import Catches, along_cohorts
+from fishstock.vpa.catches import along_cohorts
 from fishstock.vpa.results import Reporter, recruits_check
-from fishstock.vpa.separable.ratios import Ratios
+from fishstock.vpa.separable.block import Block
+from fishstock.vpa.separable.settings import Settings
 from fishstock.vpa.sequential import settings as sequential
 from fishstock.vpa.sequential.analysis import Analysis, Inputs, Run
 from fishstock.vpa.sequential.fitting import oldest_check
@@ -32,74 +29,6 @@ from fishstock.vpa.sequential.terminal import whole
 _SURFACE = 2.0 ** np.linspace(-1.5, 1.5, 9)
 
 
-class Settings(Schema):
-    """The form of a separable VPA. The catches barely bear on its two terminal values.
-
-    Attributes:
-        years: How many of the latest years share one selection pattern.
-        ages: The first and last age fitted; by default, the true ages with catch ratios.
-        reference_age: The age whose selection is 1; by default, the first fully recruited.
-        terminal_f: F at that age in the last year; by default, that of ``cohort``'s default steps.
-        terminal_selection: The selection at the last age fitted.
-        population: ``"separable"`` for the model's own numbers and F in those years, or
-            ``"vpa"`` for an exact VPA started from them, which reproduces the catches.
-    """
-
-    years: Annotated[int, Field(ge=3)] = 6
-    ages: tuple[int, int] | None = None
-    reference_age: int | None = None
-    terminal_f: Annotated[float, Field(ge=1e-4, le=10)] | None = None
-    terminal_selection: Annotated[float, Field(ge=1e-4, le=10)] = 1.0
-    population: Literal["separable", "vpa"] = "separable"
-
-
-class _Block:
-    """The years and ages that are fitted."""
-
-    def __init__(self, stock: Stock, settings: Settings) -> None:
-        self.catches = catches = Catches(stock)
-        self.rows = slice(max(len(catches.years) - settings.years, 0), None)
-        self.years = catches.years[self.rows]
-        caught = catches.caught[self.rows]
-        known = caught[:-1, :-1] & caught[1:, 1:]
-        with within("separable"):
-            self.columns = catches.columns(settings.ages) if settings.ages else _longest(known)
-            self.ages = catches.ages[self.columns]
-            if min(len(self.ages), len(self.years)) < 3:
-                raise InputError("needs three years and three true ages with catches", ("ages",))
-            usual = min(max(catches.full_ages[0], self.ages[0]), self.ages[-2])
-            self.reference = usual if settings.reference_age is None else settings.reference_age
-            if self.reference not in self.ages[:-1]:
-                raise InputError(f"must be one of ages {spans(self.ages[:-1])}", ("reference_age",))
-            cells = self.rows, self.columns
-            self.ratios = Ratios(
-                catches.catch[cells], catches.m[cells], self.reference - self.ages[0]
-            )
-            for key, labels, axis in (("years", self.years, 1), ("ages", self.ages, 0)):
-                if bare := spans(np.array(labels[:-1])[~self.ratios.known.any(axis=axis)]):
-                    raise InputError(
-                        f"no cohort caught in {bare} was also caught a year later", (key,)
-                    )
-        self.notes = list(catches.notes)
-        if zeros := int((~self.ratios.known).sum()):
-            self.notes.append(
-                f"Left out {zeros} catch ratio(s) in {spans(self.years)} that hold a zero."
-            )
-        if self.ages != catches.ages:
-            self.notes.append(
-                f"Only ages {spans(self.ages)} are fitted. Older ones take the last selection, and "
-                "younger ones are back-calculated."
-            )
-        self.notes += catches.zero_notes()
-
-
-def _longest(known: Array) -> slice:
-    """The longest run of ages that each have at least two ratios."""
-    edges = np.flatnonzero(np.diff(np.r_[0, known.sum(axis=0) >= 2, 0])).reshape(-1, 2)
-    first, last = max(edges.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
-    return slice(first, last + 1)
-
-
 def fit(stock: Stock, settings: Settings | None = None) -> Result:
     """Split F into year and age effects over the latest years, and back-calculate the rest.
 
@@ -107,7 +36,7 @@ def fit(stock: Stock, settings: Settings | None = None) -> Result:
         InputError: If the data or the settings cannot be used.
     """
     settings = settings or Settings()
-    block = _Block(stock, settings)
+    block = Block(stock, settings)
     catches, reporter = block.catches, Reporter(block.catches)
     terminal_f, source = settings.terminal_f, "given"
     if terminal_f is None:
@@ -160,11 +89,11 @@ def fit(stock: Stock, settings: Settings | None = None) -> Result:
 
 def validate(stock: Stock, settings: Settings | None = None) -> list[str]:
     """Raise the InputError that ``fit`` would, or return its notes on the data, without fitting."""
-    block = _Block(stock, settings or Settings())
+    block = Block(stock, settings or Settings())
     return [*block.notes, *Reporter(block.catches).notes]
 
 
-def _population(block: _Block, year_f: Array, selection: Array, kind: str) -> tuple[Analysis, Run]:
+def _population(block: Block, year_f: Array, selection: Array, kind: str) -> tuple[Analysis, Run]:
     """Each cohort's size is the geometric mean of those that its catches in the block imply."""
     catches, first = block.catches, block.columns.start
     pattern = np.pad(selection, (first, len(catches.ages) - block.columns.stop), "edge")

@@ -11,9 +11,10 @@ from fishstock._arrays import Array
 from fishstock.data.schema import Schema
 from fishstock.errors import InputError, spans, within
 from fishstock.estimation.checks import Check
+from fishstock.estimation.indices import rates
 from fishstock.vpa.catches import along_cohorts
 from fishstock.vpa.sequential.analysis import Analysis, Outcome, Run, Step, figures, per, span
-from fishstock.vpa.tuning import age_indices, rates
+from fishstock.vpa.tuning import age_indices
 
 # Beyond this cumulative F, a cohort's size hardly depends on its terminal F (Pope 1972).
 CONVERGED_F = 2.0

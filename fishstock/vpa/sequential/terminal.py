@@ -14,9 +14,10 @@ from fishstock.data.stock import Stock
 from fishstock.dynamics.catch import mean_survival
 from fishstock.errors import InputError
 from fishstock.estimation.checks import Check
+from fishstock.estimation.indices import rates
 from fishstock.vpa.backwards import Population, with_plus_group
 from fishstock.vpa.sequential.analysis import Analysis, Outcome, Run, Step, span
-from fishstock.vpa.tuning import Choices, age_indices, rates
+from fishstock.vpa.tuning import Choices, age_indices
 
 _TRIALS = np.geomspace(0.02, 3.0, 23)
 _WEAK = 0.3
