@@ -126,7 +126,10 @@ def _bounds(problem: Problem[Any], solution: Solution) -> Check:
 def _standard_errors(problem: Problem[Any], solution: Solution) -> Check:
     if solution.flat_direction is not None:
         return Check(
-            "standard_errors", "fail", "They could not be computed.", "See the Hessian check."
+            "standard_errors",
+            "fail",
+            "Standard errors could not be computed.",
+            "See the Hessian check.",
         )
     errors = np.sqrt(np.diag(solution.covariance))
     vague = {

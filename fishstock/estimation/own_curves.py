@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -16,7 +16,7 @@ from fishstock.errors import InputError, Key, unknown
 from fishstock.estimation.options import Estimate
 from fishstock.estimation.parameters import Parameter
 from fishstock.estimation.problem import Problem, Values
-from fishstock.estimation.user_code import blamed, numeric_arguments
+from fishstock.estimation.user_code import blamed, held_in, numeric_arguments, put
 
 _PREFIX = "python:"
 # By default a positive parameter stays within this factor of its start.
@@ -160,25 +160,11 @@ def require_function(curve: str, key: Key) -> None:
         )
 
 
-def own_curves(settings: object, key: Key = ()) -> Iterator[tuple[Key, OwnCurve]]:
-    """Every function within some settings, with the path to it."""
-    if isinstance(settings, OwnCurve):
-        yield key, settings
-    elif isinstance(settings, Schema | Mapping | tuple):
-        for name, part in (
-            enumerate(settings) if isinstance(settings, tuple) else dict(settings).items()
-        ):
-            yield from own_curves(part, (*key, name))
-
-
 class WithCurves(Schema):
     """Settings whose table keeps its functions, so that changed copies have them too."""
 
     def to_table(self) -> dict[str, Any]:
         table = super().to_table()
-        for (*path, last), curve in own_curves(self):
-            holder: Any = table
-            for part in path:
-                holder = holder[part]
-            holder[last] = curve
+        for key, curve in held_in(self, OwnCurve):
+            put(table, key, curve)
         return table

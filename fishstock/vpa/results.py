@@ -131,9 +131,9 @@ def scale_check(catches: Catches, population: Population, remedy: str) -> Check:
     return Check("stock_size", "pass", f"The highest F in {year} is {highest:.3g}.")
 
 
-def recruits_check(catches: Catches, population: Population) -> Check:
+def recruits_check(years: range, numbers: Array) -> Check:
     """Whether the newest year class, which rests on one catch, is far from all the others."""
-    newest, earlier = population.numbers[-1, 0], population.numbers[:-1, 0]
+    newest, earlier = numbers[-1, 0], numbers[:-1, 0]
     earlier = earlier[earlier > 0]
     if not len(earlier) or earlier.min() / 4 <= newest <= 4 * earlier.max():
         return Check(
@@ -142,7 +142,7 @@ def recruits_check(catches: Catches, population: Population) -> Check:
     return Check(
         "last_recruits",
         "warn",
-        f"The recruits of {catches.years[-1]} ({number(newest)}) are far outside the range of "
+        f"The recruits of {years[-1]} ({number(newest)}) are far outside the range of "
         f"earlier years ({number(earlier.min())} to {number(earlier.max())}).",
         "They rest on one catch of barely recruited fish. Replace them by a mean in any forecast.",
     )

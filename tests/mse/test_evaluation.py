@@ -99,3 +99,23 @@ def test_a_trial_can_fail(small):
     assert list(result.trials["verdict"]) == ["meets", "misses"]
     assert result.trials["risk"]["same"] == result.statistics["value"]["r", "risk"]
     assert result.check("robustness").status == "warn"
+
+
+def test_every_fall_back_is_counted_whichever_block_it_is_in(small):
+    def rule(known):
+        runs = np.arange(len(known.limit))
+        if len(runs) == 100:
+            known.fall_back(runs < 50)
+            known.fall_back(runs >= 95)
+        return known.limit
+
+    found = mse.evaluate(small, QUICK.changed({"runs": 1100, "years": 2}), rules={"own": rule})
+    assert found.statistics["value"]["own", "fallback"] == pytest.approx(55 / 1100)
+
+
+def test_a_function_in_the_settings_survives_their_changes(small):
+    models = {"base": mse.Model(future={"recruitment": {"multiplier": 0.9}})}
+    settings = mse.Settings(rules={"own": lambda known, catch=30.0: catch}, models=models)
+    changes = {"runs": 5, "bootstrap": 20, "rules": {"own": {"parameters": {"catch": 40}}}}
+    found = mse.evaluate(small, settings.changed(changes))
+    assert found.statistics["value"]["own", "mean_catch"] == pytest.approx(40)

@@ -5,7 +5,7 @@ import pytest
 
 import fishstock
 from fishstock import InputError
-from fishstock.advice import projection
+from fishstock.advice import projection, refpoints
 from fishstock.advice.conditions import conditions
 from fishstock.advice.simulation.loop import Case, simulate
 from fishstock.advice.simulation.noise import Noise
@@ -196,3 +196,38 @@ def test_the_2019_bycatches_follow_their_rules(fitted):
 def test_bad_settings_are_placed(small, settings, message):
     with pytest.raises(InputError, match=message):
         projection.project(small, projection.Settings.parse(settings))
+
+
+@pytest.mark.parametrize(("f", "status"), [(2.5, "pass"), (8, "warn")])
+def test_an_f_beyond_the_harvest_limit_is_a_shortfall(small, f, status):
+    settings = projection.Settings.parse({**CALM, "years": 2, "fleets": {"trawl": {"f": f}}})
+    result = projection.project(small, settings)
+    assert result.check("shortfall").status == status
+    assert series(result, "f").iloc[0] == pytest.approx(min(f, -np.log(0.05)), rel=1e-6)
+
+
+def test_levels_that_barely_differ_stay_separate_scenarios(small):
+    fleets = {"trawl": {"f": [0.1234561, 0.1234562]}}
+    settings = projection.Settings.parse({**CALM, "years": 1, "fleets": fleets})
+    assert len(projection.project(small, settings).statistics) == 2
+
+
+def test_a_model_whose_fit_was_not_given_is_noted(small):
+    models = {"poor": {"future": {"recruitment": {"multiplier": 0.5}}}}
+    with pytest.warns(fishstock.DataWarning, match="No fit is called poor"):
+        projection.project(small, projection.Settings.parse({**CALM, "models": models}))
+    with pytest.raises(InputError, match="a mapping of names to fits"):
+        projection.project([small])
+
+
+def test_a_vpa_has_the_k_and_f_msy_of_its_reference_points(fitted):
+    fit, curve = fitted("hake", method="mlvpa"), {"curve": "beverton-holt", "bootstrap": 0}
+    assert fit.check("last_recruits").status == "warn"
+    points = refpoints.calculate(
+        fit, refpoints.Settings(risk={"runs": 0}), recruit=fishstock.recruitment.Settings(**curve)
+    ).estimates["value"]
+    result = projection.project(fit, projection.Settings(runs=2, recruitment={"curve": curve}))
+    assert any("recruits of 1984 are replaced" in note for note in result.notes)
+    assert result.assumptions["k"].iloc[0] == pytest.approx(points["k"])
+    options = result.options.set_index("basis")
+    assert options["f"]["F at MSY"] == pytest.approx(points["f_msy"], rel=1e-4)

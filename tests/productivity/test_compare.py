@@ -104,7 +104,7 @@ def test_recruits_that_a_method_distrusts_have_no_say(hake, fitted):
     found = of_fits({"mlvpa": hake, "cohort": fitted("hake", method="cohort")})
     (words,) = (text for text in found.findings if text.startswith("Recruitment"))
     assert words.count("1984") == 1
-    assert words.endswith("leaves out 1984, which the checks of cohort distrust.")
+    assert words.endswith("leaves out 1984, which the checks of mlvpa and cohort distrust.")
 
 
 def test_a_caveat_opens_the_summary(hake):

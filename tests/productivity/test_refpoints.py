@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -153,13 +154,18 @@ def test_the_printed_pilchard_curve(fitted):
 def test_hake_msy_with_the_selectivity_of_1984_and_of_1974(fitted):
     recruit = fishstock.load_project("hake").settings("recruit")
     recruit = recruit.changed({"bootstrap": 0, "candidates": []})
-    found = calculate(fitted("hake", method="mlvpa"), recruit=recruit, fishing_years=1)
-    assert round(found.estimates["value"]["msy"] / 1000) == 129
     result = fitted("hake", method="mlvpa")
+    # The separate implementation fitted every year class, the doubted one of 1984 too.
+    msy = partial(
+        refpoints.calculate,
+        settings=refpoints.Settings(fishing_years=1, risk={"runs": 0}),
+        recruit=recruit,
+        pairs=result.timeseries[["ssb", "recruits"]],
+    )
+    assert round(msy(result).estimates["value"]["msy"] / 1000) == 129
     f = result.fishing_mortality
     f.loc[1984] = f.loc[1974]
-    found = calculate(replace(result, fishing_mortality=f), recruit=recruit, fishing_years=1)
-    assert round(found.estimates["value"]["msy"] / 1000) == 161
+    assert round(msy(replace(result, fishing_mortality=f)).estimates["value"]["msy"] / 1000) == 161
 
 
 def test_without_noise_the_safe_catch_is_msy_and_noise_lowers_it():

@@ -27,10 +27,10 @@ from fishstock.estimation.result import Result
 _MOST_SCENARIOS = 1000
 _LEVELS = {
     "catch": "{:,.10g}",
-    "f": "F {:g}",
-    "rate": "rate {:g}",
-    "f_multiplier": "recent F × {:g}",
-    "msy_multiplier": "F_MSY × {:g}",
+    "f": "F {:.10g}",
+    "rate": "rate {:.10g}",
+    "f_multiplier": "recent F × {:.10g}",
+    "msy_multiplier": "F_MSY × {:.10g}",
 }
 
 

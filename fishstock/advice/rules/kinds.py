@@ -15,7 +15,7 @@ from fishstock.advice.rules.empirical import (
     PiecewiseLinear,
     Step,
 )
-from fishstock.advice.rules.rule import Rule
+from fishstock.advice.rules.rule import Custom, Rule
 from fishstock.errors import InputError, unknown
 
 KINDS: dict[str, type[Rule]] = {
@@ -32,7 +32,10 @@ KINDS: dict[str, type[Rule]] = {
 
 def _of_its_kind(given: Any) -> Any:
     if not isinstance(given, Mapping):
-        return given
+        return Custom(function=given) if callable(given) and not isinstance(given, Rule) else given
+    # No file can hold a function, so this table was made in Python.
+    if callable(given.get("function")):
+        return Custom.parse(given)
     if "kind" not in given:
         raise InputError(f"is required; choose from {', '.join(KINDS)}", ("kind",))
     if str(given["kind"]) not in KINDS:

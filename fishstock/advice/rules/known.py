@@ -133,7 +133,8 @@ class Known:
 
     def fall_back(self, runs: Array) -> None:
         """Mark the runs in which the rule could not work as designed, so that they are counted."""
-        self._fell_back = np.full(self.limit.shape, runs)
+        earlier = False if self._fell_back is None else self._fell_back
+        self._fell_back = np.full(self.limit.shape, runs, bool) | earlier
 
     def _record(self, name: str) -> Record:
         if name not in self._indices:

@@ -115,7 +115,8 @@ class _Loop:
             return None
         (level,) = plan.levels or (1.0,)
         if plan.by == "f":
-            return self.model.effort_for(self.truth, level, np.eye(len(self.plans))[position])
+            own = np.eye(len(self.plans))[position]
+            return self.model.effort_for(self.truth, level, own, limited=False)
         if plan.by == "msy_multiplier":
             return level * self.model.msy_rate(self.model.mix)[position]
         return np.array(level) if plan.by == "rate" else level * self.truth.rate[..., position]
@@ -168,8 +169,7 @@ class _Loop:
             previous = self.records.catch(fleet, year - 1)
         assess = partial(self._assess, fleet, step)
         limit, fell_back = self.records.decide(plan.rule, fleet, year, previous, assess)
-        if fell_back is not None:
-            self._path(f"fallback.{fleet}")[step] = fell_back
+        self._path(f"fallback.{fleet}")[step] = 0.0 if fell_back is None else fell_back
         return limit
 
     def _assess(self, fleet: str, step: int) -> Forecast:

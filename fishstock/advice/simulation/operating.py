@@ -114,10 +114,11 @@ class OperatingModel:
         )
         return self.stock.summary_f(exposure.fishing_mortality)
 
-    def effort_for(self, truth: Truth, f: Real, mix: Array) -> Array:
+    def effort_for(self, truth: Truth, f: Real, mix: Array, *, limited: bool = True) -> Array:
         """The multiple of the rates in ``mix`` whose summary F is ``f``, up to the harvest limit.
 
-        F is convex in effort, so Newton's method closes in on it from above.
+        F is convex in effort, so Newton's method closes in on it from above. Unless it is
+        ``limited``, an F beyond the limit gives an effort beyond it, which shows as a shortfall.
         """
         slope = self.stock.summary_f(total_rate(mix, truth.schedule.selectivity))
         if not np.all(slope > 0):
@@ -130,7 +131,7 @@ class OperatingModel:
             if np.all(excess <= 1e-12 * here):
                 break
             effort = effort * (1 - 1e-6 * excess / (here - below + TINY))
-        return effort
+        return effort if limited else np.where(effort < highest, effort, f / slope)
 
     def msy_rate(self, mix: Array) -> Array:
         """Each fleet's rate at MSY, at the fit's estimates, when they fish in that ``mix``."""

@@ -108,7 +108,9 @@ def recruits_of(result: Result, future: Future) -> Recruits:
         result, settings.changed({**changes, "omit_last": max(settings.omit_last, replaced)})
     )
     residuals = fit.pairs["residual"]
-    mean = bool(asked.bias_correction)
+    # The mean curve gives the K and the F_MSY of the fit's reference points.
+    mean = settings.bias_correction != "none"
+    mean = mean if asked.bias_correction is None else asked.bias_correction
     return Recruits(
         curve=fit.curve if mean else fit.median_curve,
         residuals=residuals.set_axis(residuals.index + fit.recruit_age),

@@ -72,6 +72,8 @@ def operating_models(
     """A model of each fit, with the changes of the entry of that name in ``described``."""
     if isinstance(fits, Result):
         fits = {fits.label or BASE: fits}
+    if not isinstance(fits, Mapping) or not all(isinstance(fit, Result) for fit in fits.values()):
+        raise InputError("needs a fit, or a mapping of names to fits", (future.TABLE, table))
     if not fits:
         raise InputError("needs at least one fit", (future.TABLE, table))
     models = {
@@ -81,6 +83,10 @@ def operating_models(
     first, *others = models.values()
     for model in others:
         check_alike(first, model, table)
+    unmet = [name for name, model in described.items() if model.future and name not in fits]
+    if unmet and table == "models" and not future.use:
+        note = f"No fit is called {', '.join(unmet)}, so the future of that model is not used."
+        models[first.name] = replace(first, notes=(*first.notes, note))
     return models
 
 

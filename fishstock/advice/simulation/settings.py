@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias, get_args
 
 from pydantic import (
@@ -16,8 +17,10 @@ from pydantic import (
 
 from fishstock import recruitment
 from fishstock.advice.rules.kinds import AnyRule
+from fishstock.advice.rules.rule import Custom
 from fishstock.data.schema import Schema, merge
 from fishstock.errors import InputError, unknown, within
+from fishstock.estimation.user_code import held_in, put
 
 BASE = "base"
 Control: TypeAlias = Literal["catch", "f", "rate", "f_multiplier", "msy_multiplier", "rule"]
@@ -110,7 +113,8 @@ class Recruitment(Schema):
     Attributes:
         sigma_r: The marginal SD of ζ. By default the fit's.
         autocorrelation: By default that of the fit's residuals.
-        bias_correction: Subtract σ_R²/2. By default, as the curve was fitted.
+        bias_correction: Subtract σ_R²/2. By default an ASPM's own choice, true for a
+            fitted curve, whose mean it then is, and false for a geometric mean.
         first_year: Of random recruits. By default, the first whose residual was not estimated.
         from_last_residual: Carry on from the last estimated residual, and not from a random one.
         multiplier: Scales all random recruitment, as a change of regime would.
@@ -227,6 +231,13 @@ class Future(Schema):
         """The models to run."""
         models = self.models or {BASE: Model()}
         return {name: models.get(name, Model()) for name in self.use or models}
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with nested ``changes`` merged in. A user's own rule keeps its function."""
+        table = self.to_table()
+        for key, rule in held_in(self, Custom):
+            put(table, (*key, "function"), rule.function)
+        return self.parse(merge(table, changes))
 
     def study(self, name: str) -> Self:
         """These settings with a study's changes."""

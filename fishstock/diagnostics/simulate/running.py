@@ -23,7 +23,7 @@ from fishstock.errors import InputError, unknown
 from fishstock.estimation.checked import DataWarning
 from fishstock.estimation.checkpoints import Checkpoint, fingerprint
 from fishstock.estimation.optimiser import one_thread
-from fishstock.estimation.own_curves import own_curves
+from fishstock.estimation.own_curves import OwnCurve
 from fishstock.estimation.replicates import (
     Outcome,
     Progress,
@@ -31,6 +31,7 @@ from fishstock.estimation.replicates import (
     replicate_rng,
     run_replicates,
 )
+from fishstock.estimation.user_code import held_in
 from fishstock.methods import METHODS, method
 
 Task = tuple[str, int]
@@ -61,7 +62,7 @@ def simulate(
     settings = resolved(settings or Settings(), list(given))
     names = [name for name in dict.fromkeys([*settings.methods, settings.truth]) if name in METHODS]
     used = {name: given.get(name) or method(name).Settings() for name in names}
-    for place, curve in own_curves(used) if checkpoint else ():
+    for place, curve in held_in(used, OwnCurve) if checkpoint else ():
         cause = f"a checkpoint cannot tell whether {curve.name} has changed; run without one"
         raise InputError(cause, place)
     with warnings.catch_warnings(action="ignore", category=UserWarning):

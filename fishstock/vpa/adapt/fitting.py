@@ -60,7 +60,7 @@ def _result(model: Model, problem: Problem[State], solution: Solution) -> Result
     true = Population(*(table[:, : catches.shape[1]] for table in state.population))
     remedy = "Tie the oldest age differently, set q_plateau, or estimate fewer ages."
     checks = [*standard_checks(problem, solution), scale_check(catches, true, remedy)]
-    checks.append(recruits_check(catches, true))
+    checks.append(recruits_check(catches.years, true.numbers))
     tables = _tables(model, state, errors)
     if "age_index_fits" in tables:
         checks.append(year_effects_check(tables["age_index_fits"]))

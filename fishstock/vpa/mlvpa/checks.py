@@ -14,6 +14,7 @@ from fishstock.estimation.parameters import Parameter
 from fishstock.estimation.text import number
 from fishstock.vpa.mlvpa.identification import Identification
 from fishstock.vpa.mlvpa.model import Model, State
+from fishstock.vpa.results import recruits_check
 
 # Misfit up to this many times the variance that the sample size implies passes as chance.
 _TOLERATED_DISPERSION = 2.0
@@ -42,6 +43,7 @@ def mlvpa_checks(
         _sample_size(assumed, effective, excessive),
         _misfit(model, state),
         _fishing_mortality(model, state),
+        recruits_check(model.stock.years, state.fishery.cohorts.numbers),
         variance_check(floors),
     ]
 

@@ -67,7 +67,7 @@ def fit(stock: Stock, settings: Settings | None = None) -> Result:
         _convergence(bool(converged)),
         _assumption(assumed, squares, total),
         oldest_check(run),
-        recruits_check(catches, run.population),
+        recruits_check(catches.years, run.population.numbers),
     )
     return announce(
         Result(
@@ -143,7 +143,8 @@ def _convergence(converged: bool) -> Check:
 
 
 def _assumption(assumed: str, squares: Array, total: float) -> Check:
-    near = np.sum(squares <= 1.1 * total)
+    count = np.sum(squares <= 1.1 * total)
+    near = "all" if count == len(squares) else count
     return Check(
         "terminal_f",
         "warn",

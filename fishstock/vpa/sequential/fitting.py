@@ -51,7 +51,7 @@ def calculate(
         checks.append(oldest_check(run))
     if procedure.source["terminal_f"] != "given":
         checks.append(scale_check(catches, run.population, "Give terminal_f, or other steps."))
-    checks.append(recruits_check(catches, run.population))
+    checks.append(recruits_check(catches.years, run.population.numbers))
     if equation == "pope":
         checks.append(pope_check(catches, run.population.f, "Exact VPA, vpa, has no such limit."))
     return Result(

@@ -111,7 +111,7 @@ def _result(model: Model, x: Array, state: State, convergence: Check, iterations
     )
     found = tables(model, x, state)
     checks = [convergence, scale_check(catches, true, _REMEDY), _support(model, found["survivors"])]
-    checks.append(recruits_check(catches, true))
+    checks.append(recruits_check(catches.years, true.numbers))
     if (runaway := true.f > _RUNAWAY_F).any():
         message = f"No fish survive {catches.cells(runaway)}: F there is above {_RUNAWAY_F:g}."
         remedy = "Set a younger plus group, or shrink more strongly."
