@@ -233,6 +233,7 @@ show(forecast.option_table("base"), "Catch options. SSB is the spawning biomass.
 
 advised, interim = options.loc["F at MSY"], options.loc["Interim year"]
 
+assert np.isclose(advised["f"], f_msy, rtol=1e-3)
 assert advised["catch"] < interim["catch"]
 assert advised["ssb_change"] > options["ssb_change"]["Catch unchanged"]
 assert interim["f"] > f_now
