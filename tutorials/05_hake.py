@@ -109,7 +109,7 @@ say(f"""
 # our assumptions. The `recruit` settings are for MSY, and are explained below.
 
 # %%
-recruit = project.settings("recruit").changed({"year_classes": [1964, 1983], "bootstrap": 200})
+recruit = project.settings("recruit").changed({"bootstrap": 200})
 comparison = compare.run(
     stock,
     project.settings("compare"),
@@ -164,14 +164,15 @@ say(f"""
 # R = \alpha B e^{-\beta B}.
 # $$
 #
-# We leave out the year class of 1984, which has been seen only once, as a trace of age 0 in the
-# catch.
+# The year class of 1984 has been seen only once, as a trace of age 0 in the catch. The fit's check
+# `last_recruits` distrusts it, so it is left out.
 
 # %%
 fit = comparison.results["mlvpa"]
 curve = recruitment.fit(fit, recruit)
 show(plots.advice.recruit_curves(curve), "Recruits against spawning biomass, with five curves.")
 
+assert fit.check("last_recruits").status == "warn"
 spawners = fit.timeseries.loc[:1983, "ssb"] / 1000
 say(f"""
     This is the weak link. There are {len(spawners)} points, themselves estimates, and none is below
@@ -276,7 +277,7 @@ def project_catches(fit, **recruits):
 
 outlooks = {
     "aspm": project_catches(comparison.results["aspm"]),
-    "mlvpa": project_catches(fit, first_year=1984),
+    "mlvpa": project_catches(fit),
 }
 show(
     plots.futures.fan_chart(outlooks["mlvpa"], "ssb"),
