@@ -1,5 +1,6 @@
 """The maximum-likelihood VPA, its bootstrap and the keys, beside Bergh (1986)."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 
@@ -71,6 +72,9 @@ def against_printed() -> pd.DataFrame:
             ("First", "Middle", "Last"), CROSS_CHECKS[case[:1]][2], strict=True
         ):
             row[heading] = f"{here[series][year] / 1e3:.0f} ({there[column][year] / 1e3:.0f})"
+        ratios = (here[series] / there[column]).dropna()
+        worst = ratios.map(math.log).abs().idxmax()
+        row["Largest gap"] = f"{ratios[worst] - 1:+.0%} in {worst}"
         for heading, position in (("First CV", 0), ("Last CV", -1)):
             row[heading] = f"{here[f'{series}_bootstrap_cv'].iloc[position]:.0%}"
             if f"cv_{column}" in there:

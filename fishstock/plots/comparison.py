@@ -30,7 +30,9 @@ def trajectories(results: Mapping[str, Result], series: str = "ssb") -> Figure:
         text = name if result.converged else f"{name} (not converged)"
         axes.plot(result.timeseries[series], lw=1.2 if position else 2.4, label=text, **look)
         axes.set_ylabel(label(series, result.stock, method=result.method))
-    axes.set_ylim(bottom=0)
+    # A runaway fit must not flatten the rest.
+    tops = [result.timeseries[series].max() for result in having.values()]
+    axes.set_ylim(0, 1.05 * min(max(tops), 4 * np.median(tops)) if tops else 1)
     style.year_axis(axes)
     style.figure_legend(axes, 1 + len(having) // 21, beside=True)
     return figure

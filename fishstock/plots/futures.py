@@ -95,7 +95,7 @@ def trade_offs(evaluation: Evaluation) -> Figure:
             axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.xaxis.set_major_formatter(FuncFormatter(style.tick_label))
         axes.locator_params(axis="x", nbins=5)
-        axes.set_title(evaluation.label(name) + " (higher is safer)" * (name == "risk"))
+        axes.set_title("Low B/K (higher is safer)" if name == "risk" else evaluation.label(name))
     figure.supxlabel(f"Mean yearly catch ({evaluation.unit})")
     style.figure_legend(panels[0], 5)
     return figure
@@ -126,7 +126,7 @@ def robustness(evaluation: Evaluation) -> Figure:
             right.plot(part["mean_catch"], rows[chosen], marker, color=colour)
     left.axvline(evaluation.settings.target_risk, color=style.GREY, ls="--", lw=1, label="Target")
     left.set_yticks(rows, list(trials.index))
-    left.set(xlabel="Risk (higher is safer)", xlim=(0, None), ylim=(len(trials) - 0.5, -0.5))
+    left.set(xlabel="Low B/K (higher is safer)", xlim=(0, None), ylim=(len(trials) - 0.5, -0.5))
     left.xaxis.set_major_formatter(PercentFormatter(1))
     right.set_xlabel(f"Mean yearly catch ({evaluation.unit})")
     right.xaxis.set_major_formatter(FuncFormatter(style.tick_label))

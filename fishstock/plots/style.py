@@ -39,6 +39,7 @@ WIDTH = 8.0
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.grid": True,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
@@ -118,13 +119,14 @@ def legend_above(axes: Axes, columns: int = 4) -> None:
 
 def figure_legend(axes: Axes, columns: int, *, beside: bool = False, title: str = "") -> None:
     """One panel's legend for the whole figure: above it or, for a long list, beside it."""
-    place = "outside right upper" if beside else "outside upper left"
+    place: Any = "outside right upper" if beside else "outside upper left"
     axes.figure.legend(*_entries(axes), loc=place, ncols=columns, title=title or None)
 
 
 def _entries(axes: Axes) -> tuple[list[Any], list[str]]:
     """Every labelled artist. matplotlib alone would drop a user's name that begins with ``_``."""
-    for artist in (*axes.lines, *axes.patches, *axes.collections, *axes.containers):
+    artists: list[Any] = [*axes.lines, *axes.patches, *axes.collections, *axes.containers]
+    for artist in artists:
         text = str(artist.get_label())
         if text.startswith("_") and not re.fullmatch(r"_(child|container)\d+|_nolegend_", text):
             artist.set_label(f" {text}")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from fishstock.diagnostics.bootstrap import bootstrap
-from fishstock.report.extras import extra_sections
+from fishstock.report.assessment import assessment_page
 
 
 def test_flags_reach_the_model_and_the_output_repeats_the_run(cli, tmp_path):
@@ -60,5 +60,5 @@ def test_a_simulation_is_reported_and_repeats_from_its_output(cli, tmp_path):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_report_gains_the_fits_to_effort_and_the_bootstrap(fitted):
     result = bootstrap(fitted("anchovy", method="mlvpa"), replicates=5)
-    titles = {section.title for section in extra_sections(result) if section.items}
+    titles = {section.title for section in assessment_page(result).sections if section.items}
     assert {"Bootstrap", "Fits to the catch and effort"} <= titles

@@ -48,7 +48,7 @@ class Evaluation(Outlook):
     def label(self, statistic: str) -> str:
         """A statistic's name in words."""
         return {
-            "risk": "Risk",
+            "risk": "Risk (low B/K)",
             "final_depletion": f"B{self.years[-1] + 1}/K",
             "mean_catch": f"Catch ({self.unit})",
             "catch_range": f"Range ({self.unit})",
@@ -127,7 +127,7 @@ class Evaluation(Outlook):
             ends = f"{percent(row['fresh_risk_lower'])} to {percent(row['fresh_risk_upper'])}"
             rows[name] = {
                 "Parameters": ", ".join(f"{key} {number(values[key], 4)}" for key in rule.tune),
-                "Risk": percent(row["risk"]),
+                self.label("risk"): percent(row["risk"]),
                 "On fresh numbers": f"{percent(row['fresh_risk'])} ({ends})",
                 "Catch of the worst start": number(row["lowest_catch_of_starts"]),
             }
