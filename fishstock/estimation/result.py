@@ -63,6 +63,11 @@ class Result(Checked):
         """The stock's name, and the label if there is one."""
         return f"{self.stock.name} ({self.label})" if self.label else self.stock.name
 
+    @property
+    def verdict(self) -> str:
+        """One sentence on whether the fit can be used."""
+        return summary.verdict(self)
+
     def refit(self, stock: Stock | None = None, settings: Schema | None = None) -> Result:
         """Run the same method again on changed data, changed settings or both."""
         return self.fitter(stock or self.stock, settings or self.settings)

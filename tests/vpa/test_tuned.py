@@ -270,3 +270,11 @@ def test_adapt_warns_that_year_effects_spoil_its_standard_errors():
     effects = np.exp(np.random.default_rng(1).normal(0, 0.4, (16, 1)))
     values = NOISY.stock.age_indices["spring"].values * effects
     assert adapt.fit(with_survey(NOISY.stock, values)).check("year_effects").status == "warn"
+
+
+def test_adapt_takes_a_start(fitted):
+    fit = fitted("hake", method="adapt")
+    again = adapt.fit(fit.stock, fit.settings, start=dict(2 * fit.parameters["value"]))
+    assert again.objective == pytest.approx(fit.objective)
+    with pytest.raises(InputError, match="unknown parameter"):
+        adapt.fit(fit.stock, fit.settings, start={"k": 1.0})

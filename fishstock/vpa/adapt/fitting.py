@@ -24,10 +24,13 @@ from fishstock.vpa.results import pope_check, recruits_check, scale_check
 from fishstock.vpa.tuning import fit_table
 
 
-def fit(stock: Stock, settings: Settings | None = None) -> Result:
+def fit(
+    stock: Stock, settings: Settings | None = None, *, start: Mapping[str, float] | None = None
+) -> Result:
     """Estimate the last year's survivors by least squares on the logs of the indices.
 
-    Standard errors take the catches, M and the rule for the oldest age as exact.
+    Standard errors take the catches, M and the rule for the oldest age as exact. ``start`` gives
+    start values by parameter name, in place of those from a first VPA.
 
     Raises:
         InputError: If the data or the settings cannot be used. A fit that does not converge is
@@ -36,8 +39,9 @@ def fit(stock: Stock, settings: Settings | None = None) -> Result:
     model = Model(stock, settings or Settings())
     problem = model.problem()
     with np.errstate(all="ignore"):
-        start = problem.start()
-        result = _result(model, problem, minimise(problem, start, start + 1.5))
+        x = problem.start(start)
+        starts = [x] if start else [x, x + 1.5]
+        result = _result(model, problem, minimise(problem, *starts))
     return announce(result)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from fishstock._arrays import Array
 from fishstock.data.index import Index, usable_values
 from fishstock.errors import InputError, spans, unknown
-from fishstock.estimation.indices import catchability_parameter
+from fishstock.estimation.indices import catchability_parameter, rates
 from fishstock.estimation.options import Estimate
 from fishstock.estimation.parameters import Parameter
 from fishstock.likelihood.normal_errors import log_sd_from_cv
@@ -110,13 +110,12 @@ def _usable_cells(
         )
     if outside := set(values.index) - set(years):
         notes.append(f"Index '{name}': left out {spans(outside)}, outside {spans(years)}.")
-    values = values.loc[values.index.isin(years), ages]
+    values = rates(survey).loc[values.index[values.index.isin(years)], ages]
     if survey.effort is not None:
         effort = survey.effort.reindex(values.index)
         if not (effort > 0).all():
             idle = spans(effort.index[~(effort > 0)])
             notes.append(f"Index '{name}': left out {idle}, whose effort is zero or missing.")
-        values = values.div(effort.where(effort > 0), axis=0)
     columns = {}
     for age in ages:
         if (values[age] > 0).any():
