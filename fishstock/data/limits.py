@@ -2,6 +2,8 @@
 
 MOST_YEARS = 2000
 MOST_AGES = 300
+LAST_YEAR = 9999
+LAST_AGE = 999
 MOST_COLUMNS = 2500
 # Of a stock's table, and of a table of hauls.
 MOST_ROWS = 1_000_000

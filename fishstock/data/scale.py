@@ -41,7 +41,7 @@ def check_scale(stock: Stock) -> None:
             typical = _typical(weights["stock_weight"] / weights["catch_weight"])
         if _is_far(typical):
             raise InputError(
-                f"is typically {typical:.3g} times the catch weight; give both in "
+                f"is typically {_factor(typical)} times the catch weight; give both in "
                 f"{stock.units.weight}",
                 ("biology", "stock_weight"),
             )
@@ -56,8 +56,8 @@ def check_scale(stock: Stock) -> None:
         ]
         raise InputError(
             f"catch numbers ({units.numbers}) × catch weights ({units.weight}) are typically "
-            f"{typical:.3g} times the catch in mass ({units.biomass}), so one of these units is "
-            "wrong" + f". They would agree with {' or '.join(fixes)}" * bool(fixes),
+            f"{_factor(typical)} times the catch in mass ({units.biomass}), so one of these units "
+            "is wrong" + f". They would agree with {' or '.join(fixes)}" * bool(fixes),
             ("units",),
         )
 
@@ -94,3 +94,7 @@ def _typical(ratios: Array) -> float:
 
 def _is_far(ratio: float) -> bool:
     return 0 < ratio < 1 / _FAR or _FAR < ratio < math.inf
+
+
+def _factor(ratio: float) -> str:
+    return f"{ratio:,.0f}" if ratio > 1 else f"1/{1 / ratio:,.0f}"

@@ -15,7 +15,7 @@ from fishstock.data.composition import Composition
 from fishstock.data.fleet import Fleet
 from fishstock.data.frozen import Frozen
 from fishstock.data.index import AgeIndex, Index
-from fishstock.data.limits import MOST_AGES, MOST_YEARS
+from fishstock.data.limits import LAST_AGE, LAST_YEAR, MOST_AGES, MOST_YEARS
 from fishstock.data.parts import PARTS, CatchPart
 from fishstock.data.validation import by_year_and_age, require_all
 from fishstock.errors import InputError, Key, spans, unknown, within
@@ -30,7 +30,6 @@ Quantity: TypeAlias = Literal[
     "m_before_spawning",
 ]
 QUANTITIES: tuple[Quantity, ...] = get_args(Quantity)
-_LATEST = {"years": 9999, "ages": 999}
 _PROPORTIONS = ("maturity", "f_before_spawning", "m_before_spawning")
 
 
@@ -176,7 +175,7 @@ class Stock(Frozen):
         return np.mean(f_at_age[..., first : last + 1], axis=-1)
 
     def _check_ranges(self) -> None:
-        for name, most in (("years", MOST_YEARS), ("ages", MOST_AGES)):
+        for name, most, last in (("years", MOST_YEARS, LAST_YEAR), ("ages", MOST_AGES, LAST_AGE)):
             span = getattr(self, name)
             if (
                 not isinstance(span, range)
@@ -188,8 +187,8 @@ class Stock(Frozen):
                 )
             if span[0] < 0:
                 raise InputError("cannot be negative", ("stock", name))
-            if span[-1] > _LATEST[name]:
-                raise InputError(f"cannot be above {_LATEST[name]}", ("stock", name))
+            if span[-1] > last:
+                raise InputError(f"cannot be above {last}", ("stock", name))
         if self.f_ages and not self.ages[0] <= self.f_ages[0] <= self.f_ages[1] <= self.ages[-1]:
             raise InputError(
                 f"must be [first, last] within ages {spans(self.ages)}", ("stock", "f_ages")

@@ -21,10 +21,12 @@ class BareTable:
     """Stands in for the project file that a table would have."""
 
     informal = True
-    notes = ()
+    notes = titles = ()
 
     def __init__(self, path: Path, table: Table) -> None:
         self.path, self._table = path, table.require("year")
+        if table.is_blank:
+            raise table.place.error("has headings but no numbers")
         # No file can have this name.
         self._name = name = f"\0{path.name}"
         self.content: dict[str, Any] = {"format": FORMAT, **fishery(table, name)}
@@ -32,7 +34,7 @@ class BareTable:
         if not table.has_bins and "catch" not in self.content["fleets"][FLEET]:
             raise table.place.error(
                 "as a stock, a table needs a column for each age, or one called 'catch'; it has "
-                + ", ".join(f"'{name}'" for name in table.names[:8] or ["no numbers"])
+                + ", ".join(f"'{name}'" for name in table.names[:8])
             )
 
     def origin(self, key: Key) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from fishstock.data.biology import SIZES, Units
 from fishstock.errors import InputError
-from fishstock.io.tables.units import Unit
+from fishstock.io.tables.units import Unit, units_in
 
 _DIMENSIONS = {"biomass": "mass", "weight": "mass", "numbers": "count", "length": "length"}
 _SIZES = {**SIZES, "length": {"cm": 0.01, "mm": 0.001}}
@@ -44,6 +44,15 @@ class DeclaredUnits:
                 raise InputError(cause, origin=origin)
         for unit, origin in own:
             self._compare(key, unit, origin)
+
+    def doubt(self, key: str, title: str, file: str) -> None:
+        """Note a title that disagrees. Those of Lowestoft files are often out of date."""
+        stated = [unit for unit in units_in(title) if unit.dimension == _DIMENSIONS[key]]
+        current = self._values[key]
+        if stated and not any(math.isclose(u.size, _SIZES[key][current]) for u in stated):
+            self.notes.append(
+                f"The title of {file} says '{stated[0].text}', but units.{key} is '{current}'."
+            )
 
     def _compare(self, key: str, unit: Unit, origin: str) -> None:
         sizes, current = _SIZES[key], self._values[key]

@@ -72,7 +72,7 @@ def as_text(found: Mapping[str, Any]) -> str:
         lines[-1] += ", ages {}-{}".format(*found["ages"]) + "+" * found["plus_group"]
     if found["catch_numbers_total"] is not None:
         total = number(found["catch_numbers_total"])
-        lines.append(f"Catch at age: {total} {found['units']['numbers']} in all")
+        lines.append(f"Catch at age: {total} in all ({found['units']['numbers']})")
     if found["catch_parts"]:
         lines.append(f"Parts of the catch: {' and '.join(found['catch_parts'])}")
     if products := found["sum_of_products"]:

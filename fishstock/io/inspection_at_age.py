@@ -77,7 +77,8 @@ def _places(mask: pd.DataFrame, fault: str) -> str:
         if column.any():
             by_years.setdefault(spans(mask.index[column]), []).append(int(age))
     places += [f"age {spans(ages)} in {years}" for years, ages in by_years.items()]
-    return f"{cells.sum()} {fault} ({'; '.join(places[:4])}{'; and more' * (len(places) > 4)})"
+    count = f"{cells.sum()} cells are" if cells.sum() > 1 else "1 cell is"
+    return f"{count} {fault} ({'; '.join(places[:4])}{'; and more' * (len(places) > 4)})"
 
 
 def _parts(stock: Stock, numbers: pd.DataFrame) -> Iterator[str]:

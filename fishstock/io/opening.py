@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 
 from fishstock.errors import InputError
@@ -10,9 +11,9 @@ from fishstock.io.bare import BareTable
 from fishstock.io.lowestoft.fileset import is_lowestoft
 from fishstock.io.lowestoft.reading import Imported
 from fishstock.io.sources import ProjectFile, StockSource
-from fishstock.io.tables import Table, read_table
+from fishstock.io.tables import Table
 from fishstock.io.tables.excel import Book
-from fishstock.io.tables.grid import TEXT_SUFFIXES, is_workbook, locate, open_grid, sheet_grid
+from fishstock.io.tables.grid import TEXT_SUFFIXES, Grid, is_workbook, locate, open_grid, sheet_grid
 from fishstock.io.tables.layout import NO_YEARS
 from fishstock.io.text import read_text
 from fishstock.io.workbook.reading import Workbook
@@ -28,8 +29,8 @@ def open_source(path: Path) -> StockSource:
         book = Book(place.path)
         if place.sheet is None and holds_stock(book):
             return Workbook(book)
-        return BareTable(path, Table(sheet_grid(book, place.sheet)))
-    return BareTable(path, read_table(path)) if is_table(path) else Imported(path)
+        return _bare(path, sheet_grid(book, place.sheet))
+    return _bare(path, open_grid(path)) if is_table(path) else Imported(path)
 
 
 def is_table(source: str | Path) -> bool:
@@ -47,6 +48,15 @@ def is_table(source: str | Path) -> bool:
         # A table with a fault is still a table.
         return error.cause != NO_YEARS
     return True
+
+
+def _bare(path: Path, grid: Grid) -> BareTable:
+    try:
+        return BareTable(path, Table(grid))
+    except InputError as error:
+        is_logbook = error.cause == NO_YEARS or re.match(r"year \d+.* is also on ", error.cause)
+        hint = ". A table with a row for each haul is read by 'fishstock glm'" * bool(is_logbook)
+        raise InputError(error.cause + hint, error.key, error.origin) from None
 
 
 def _is_project_file(path: Path) -> bool:

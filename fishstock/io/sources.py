@@ -23,6 +23,10 @@ class StockSource(Source, Protocol):
     @property
     def notes(self) -> Sequence[str]: ...
 
+    @property
+    def titles(self) -> Sequence[tuple[str, str, str]]:
+        """Those of held tables: the key of ``[units]``, the title and its file."""
+
     def table(self, name: str) -> Table | HeldTable | None: ...
 
 
@@ -30,7 +34,7 @@ class ProjectFile(Document):
     """A ``stock.toml``."""
 
     informal = False
-    notes = ()
+    notes = titles = ()
 
     def table(self, name: str) -> None:
         return None

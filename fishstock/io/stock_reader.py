@@ -76,6 +76,8 @@ class StockReader:
             units=self._units.units,
         )
         self._check_plus_group(stock)
+        for title in self._source.titles:
+            self._units.doubt(*title)
         if self._source.informal:
             self._notes += self._assumptions(stock, tables)
         if plus_group_age is None:
@@ -241,8 +243,8 @@ class StockReader:
         self, declared: tuple[int, int] | None, fleets: Mapping[str, Fleet], numbers: Any
     ) -> range:
         """The declared years, or else the span of the catches."""
-        tables = [fleet.catch for fleet in fleets.values()] + [numbers]
-        tables = [table for table in tables if table is not None]
+        catches = [fleet.catch for fleet in fleets.values()] + [numbers]
+        tables = [table for table in catches if table is not None]
         if declared is None and self._source.informal:
             # The rows of a template, or those that are there for a survey, may go beyond them.
             tables = [table.dropna(how="all") for table in tables]

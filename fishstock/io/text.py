@@ -34,17 +34,22 @@ def read_text(path: Path, *, code_page: bool = True, largest: int = LARGEST_FILE
     With ``code_page``, anything else is read as Windows-1252. Digits are the same in every code
     page, so for a table of numbers a wrong guess can only garble a heading.
     """
-    raw = read_bytes(path, largest)
+    return read_decoded(path, code_page=code_page, largest=largest)[0]
+
+
+def read_decoded(path: Path, *, code_page: bool = True, largest: int) -> tuple[str, bool]:
+    """As ``read_text``, and whether the code page had to be guessed."""
+    raw, guessed = read_bytes(path, largest), False
     try:
         text = _decode(raw)
     except UnicodeDecodeError as error:
         if not code_page and b"\0" not in raw:
             line = raw.count(b"\n", 0, error.start) + 1
             raise InputError("must be saved as UTF-8", origin=f"{path}, line {line}") from None
-        text = raw.decode("cp1252", errors="replace")
+        text, guessed = raw.decode("cp1252", errors="replace"), True
     if "\0" in text or raw.startswith(b"PK\x03\x04"):
         raise InputError("is not a text file; save it as CSV or plain text", origin=str(path))
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), guessed
 
 
 def absence(path: Path) -> str:

@@ -108,7 +108,7 @@ def test_a_workbook_is_read_like_text(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["date", "time", "catch"])
     book.active.append([datetime.date(2003, 8, 2), datetime.time(14, 30), 1.234])
-    book.create_sheet("notes").append(["nothing"])
+    book.create_sheet("other").append(["nothing"])
     book.save(tmp_path / "log.xlsx")
     with pytest.raises(InputError, match="log.xlsx#Sheet"):
         read_hauls(tmp_path / "log.xlsx")

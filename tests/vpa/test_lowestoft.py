@@ -128,11 +128,11 @@ def test_check_reports_ranges_gaps_zeros_and_sums_of_products(cli, folder):
     problems = " ".join(found["problems"])
     for words in (
         "more than 5% in 2002",
-        "Catch at age: 2 missing (age 1-2 in 2003)",
-        "Catch at age: 1 zero (age 2 in 2002)",
+        "Catch at age: 2 cells are missing (age 1-2 in 2003)",
+        "Catch at age: 1 cell is zero (age 2 in 2002)",
         "'Trawl': year 2004 is outside",
         "'Trawl': 2004 has a catch but no effort",
-        "biology.stock_weight: 1 missing (age 2 in 2002)",
+        "biology.stock_weight: 1 cell is missing (age 2 in 2002)",
     ):
         assert words in problems
     assert "Check the units" in cli("check", folder, "--set", "units.weight=g").stdout
@@ -185,3 +185,26 @@ def test_fleets_beyond_the_declared_count_are_spare_except_in_sam_files(folder, 
         assert load_project(tmp_path / to).stock == project.stock
         (tmp_path / to / "fishstock.toml").unlink()
         assert load_project(tmp_path / to).stock.age_indices["Egg survey"].spare == spare
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("tun.txt", "T\n101\nTrawl\n2002 2004\n1 1 0 1\n1 2\n10 5 4 3\n20 0", "line 8: the row"),
+        ("cn.txt", "N\n1 2\n1 1000000000\n1 3\n3\n1\n", "line 3: .*limit of 2,000 years"),
+        ("cn.txt", "N\n1 2\n2001 2003\n1e30 1e30\n3\n1\n", "line 4: .*limit of 300 ages"),
+        ("cn.txt", "N\n1 2\n2001 2003\n1 3\n3\n" + "1" * 10**5 + "x", "line 6: .*not a number"),
+        ("tun.txt", "ICA\n1 1 2\n'YEAR' 'VPA' 'INDEX'\n1e308 1 5\n", "line 4: .*with its year"),
+        ("fishstock.toml", "fleets = 1", "line 1: fleets: must be a table"),
+    ],
+    ids=["cut short", "years", "ages", "long word", "year of an index", "sidecar"],
+)
+def test_a_mangled_file_is_refused_with_its_line(folder, name, text, message):
+    (folder / name).write_text(text)
+    with pytest.raises(InputError, match=f"{name}, {message}"):
+        load_project(folder)
+
+
+def test_a_title_in_other_units_is_noted(folder):
+    edit(folder / "sw.txt", "Stock weights", "Stock weights (g)")
+    assert "The title of sw.txt says 'g', but units.weight is 'kg'." in load_project(folder).notes

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fishstock._arrays import Array
-from fishstock.data.limits import LARGEST_TABLE, MOST_AGES, MOST_YEARS
+from fishstock.data.limits import LARGEST_TABLE, LAST_AGE, LAST_YEAR, MOST_AGES, MOST_YEARS
 from fishstock.errors import InputError
 from fishstock.io.text import read_text
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _MISSING_WORDS = ("na", "nan", "")
 MISSING_CODES = (-1, -9)
 
@@ -69,13 +69,12 @@ class Sheet:
 
     def span(self, line: Line, kind: str) -> range:
         """The first and last year or age."""
-        most = MOST_YEARS if kind == "year" else MOST_AGES
-        if (
-            not line.whole(2)
-            or not 0 <= line.values[1] - line.values[0] < most
-            or line.values[0] < 0
-        ):
+        most, last = (MOST_YEARS, LAST_YEAR) if kind == "year" else (MOST_AGES, LAST_AGE)
+        if not line.whole(2) or not 0 <= line.values[0] <= line.values[1]:
             raise self.error(line, f"must give the first and last {kind}, not '{line.text[:40]}'")
+        if line.values[1] - line.values[0] >= most or line.values[1] > last:
+            cause = f"'{line.text[:40]}' is beyond the limit of {most:,} {kind}s, up to {last}"
+            raise self.error(line, cause)
         return range(int(line.values[0]), int(line.values[1]) + 1)
 
     def block(self, lines: list[Line], labels: list[str], width: int, owner: str = "") -> Array:

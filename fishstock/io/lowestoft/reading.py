@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pydantic import Field
 
 from fishstock.data.parts import PARTS, CatchPart, products, totals
 from fishstock.data.schema import Schema, merge
@@ -22,6 +23,7 @@ from fishstock.io.toml import Document
 
 # Beside the files, holds whatever of a project their format has no place for.
 SIDECAR = "fishstock.toml"
+_UNITS = {"mass": "biomass", "numbers": "numbers", "weight": "weight"}
 _SPAWNERS = re.compile(r"ssb|spawn|egg|larva", re.IGNORECASE)
 
 
@@ -31,10 +33,12 @@ class Files(Schema):
     Attributes:
         catch_fleet: The fleet whose catch in mass the files give.
         derived: The keys for which a file was only computed, for the use of other programs.
+        names: The true name of each index that has another in the tuning file.
     """
 
     catch_fleet: str | None = None
     derived: tuple[tuple[str, str], ...] = ()
+    names: dict[str, str] = Field(default_factory=dict)
 
 
 class Imported:
@@ -54,9 +58,15 @@ class Imported:
             raise InputError(
                 "no file holds the catch in numbers (type code 2 or 25)", origin=str(path)
             )
+        self.titles = [
+            (_UNITS[kind], file.title, file.path.name)
+            for role, file in self._data.items()
+            if (kind := re.split(r"[._]", role)[-1]) in _UNITS
+        ]
         self._years, self._ages = numbers.table.index, numbers.table.columns
         self._sidecar = Document(beside) if (beside := path.parent / SIDECAR).is_file() else None
         extra = dict(self._sidecar.content) if self._sidecar else {}
+        self._files = self._described(extra)
         self.content: dict[str, Any] = {
             "format": FORMAT,
             "stock": {
@@ -205,7 +215,9 @@ class Imported:
         name = stem = fleet.name.replace("\t", " ").lstrip("=+-@ ") or "unnamed"
         while name in taken:
             name = f"{stem} ({len(taken) + 1})" if name == stem else f"{name}'"
-        if name != fleet.name:
+        if fleet.name in self._files.names:
+            name = self._files.names[fleet.name]
+        elif name != fleet.name:
             self.notes.append(f"{path.name}: the fleet '{fleet.name}' is called '{name}' here.")
         if not fleet.is_biomass:
             if "biomass" in name.lower():
@@ -236,14 +248,21 @@ class Imported:
                 f"{entry['measures']}, which its key 'measures' changes."
             )
 
-    def _lay(self, extra: dict[str, Any]) -> None:
+    def _described(self, extra: dict[str, Any]) -> Files:
+        """Take ``[files]`` out of the sidecar, once it is known that its members are tables."""
         try:
+            for group in ("fleets", "indices"):
+                if not isinstance(extra.get(group, {}), dict):
+                    raise InputError("must be a table", (group,))
             with within("files"):
-                files = Files.parse(extra.pop("files", {}))
+                return Files.parse(extra.pop("files", {}))
         except InputError as error:
             raise InputError(error.cause, error.key, self.origin(error.key)) from None
+
+    def _lay(self, extra: dict[str, Any]) -> None:
+        files = self._files
         for table, key in files.derived:
-            if self.content.get(table, {}).pop(key, None) is not None:
+            if table != "format" and self.content.get(table, {}).pop(key, None) is not None:
                 self.notes.append(
                     f"The files' {table}.{key} is passed over: it was computed from the data in "
                     f"{SIDECAR}, which are used."
@@ -251,7 +270,7 @@ class Imported:
         if "fleets" in extra:
             own = self.content["fleets"][FLEET]
             self.content["fleets"] = {
-                name: own for name in extra["fleets"] if name == files.catch_fleet
+                name: own if name == files.catch_fleet else {} for name in extra["fleets"]
             }
         if "catch_parts" in extra:
             self.content["catch_parts"] = {}

@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from fishstock.data.limits import LAST_YEAR
 from fishstock.data.validation import season
 from fishstock.errors import InputError
 from fishstock.io.lowestoft.lines import Line, Sheet, written
@@ -63,11 +64,13 @@ def read_tuning_file(sheet: Sheet) -> list[TuningFleet]:
 
 def _headings(lines: list[Line]) -> list[int]:
     """The position of each fleet's name: it comes before lines of years, timing and ages."""
-    return [
-        at
-        for at in range(1, len(lines) - 3)
-        if lines[at + 1].whole(2) and len(lines[at + 2].values) == 4 and lines[at + 3].whole(2)
-    ]
+    starts: list[int] = []
+    for at in range(1, len(lines) - 3):
+        years, timing, ages = lines[at + 1 : at + 4]
+        is_clear = not starts or at > starts[-1] + 3
+        if is_clear and years.whole(2) and len(timing.values) == 4 and ages.whole(2):
+            starts.append(at)
+    return starts
 
 
 def _refuse_strays(sheet: Sheet, lines: Sequence[Line]) -> None:
@@ -112,7 +115,7 @@ def _ica_index(sheet: Sheet) -> TuningFleet:
     if counts.values[0] != 1 or not 0 < counts.values[1] <= len(rows):
         raise sheet.error(counts, "must declare one index, and no more rows than follow")
     values = sheet.block(rows, [f"entry {at + 1}" for at in range(int(counts.values[1]))], 3)
-    if (values[:, 0] % 1 != 0).any():
+    if ((values[:, 0] % 1 != 0) | (values[:, 0] > LAST_YEAR)).any():
         raise sheet.error(rows[0], "each row must start with its year")
     years = values[:, 0].astype(int)
     catch = pd.DataFrame(values[:, 2:], years, [NO_AGE])

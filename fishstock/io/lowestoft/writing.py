@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -17,7 +18,7 @@ from fishstock.io.lowestoft.data_file import data_file_text
 from fishstock.io.lowestoft.fileset import CODES, SAM_FILES, SAM_SURVEYS
 from fishstock.io.lowestoft.reading import SIDECAR
 from fishstock.io.lowestoft.tuning_file import NO_AGE, TuningFleet, tuning_file_text
-from fishstock.io.stock_writer import stock_frames
+from fishstock.io.stock_writer import stock_frames, unused_name
 from fishstock.io.tables import csv_text
 
 INDEX = "index.txt"
@@ -35,6 +36,8 @@ def lowestoft_files(stock: Stock, settings: Mapping[str, Any], *, sam: bool) -> 
     values, derived = _values(stock)
     fleets = _tuning(stock, derived)
     about: dict[str, Any] = {"derived": derived}
+    if names := _rename(fleets):
+        about["names"] = names
     content["stock"].pop("catch_numbers", None)
     content["biology"] = {k: v for k, v in content["biology"].items() if k not in QUANTITIES}
     for entry in content.get("indices", {}).values():
@@ -104,6 +107,19 @@ def _tuning(stock: Stock, derived: list[list[str]]) -> list[TuningFleet]:
         effort = pd.Series(1.0, whole.values.index)
         fleets.append(TuningFleet(name, timing, effort, whole.values.to_frame(NO_AGE)))
     return fleets
+
+
+def _rename(fleets: list[TuningFleet]) -> dict[str, str]:
+    """Give a fleet another name if its own would be read as numbers, a comment or a repeat."""
+    names: dict[str, str] = {}
+    for position, fleet in enumerate(fleets):
+        name = " ".join(fleet.name.replace("#", " ").split()).strip(",; ")
+        is_words = name[:1].isalpha() and name.split()[0].lower() not in ("na", "nan")
+        if name != fleet.name or not is_words or name in [f.name for f in fleets[:position]]:
+            taken = [other.name for other in fleets]
+            name = unused_name(f"Index {name}".strip(), taken, " {}")
+            names[name], fleets[position] = fleet.name, replace(fleet, name=name)
+    return names
 
 
 def _title(stock: Stock, role: str) -> str:

@@ -17,8 +17,9 @@ from fishstock.io.tables.cells import Cell, Place
 from fishstock.io.tables.grid import Grid, open_grid
 from fishstock.io.tables.labels import plain, word
 from fishstock.io.tables.layout import NO_YEARS, Axis, find_frame
-from fishstock.io.tables.numbers import decimal_mark, groups_thousands, parse_number
+from fishstock.io.tables.numbers import mark_of_columns, parse_number
 from fishstock.io.tables.series import BESIDE, VALUES, Series, keys_of, not_a_bin, split_series
+from fishstock.io.tables.totals import is_total, wrong_totals
 from fishstock.io.tables.units import Unit, units_in
 
 # Columns that may stand beside those of the ages, besides effort and totals.
@@ -68,10 +69,9 @@ class Table:
                 f"{self.by}s"
             )
         texts = [[cell.text for cell in series.cells.values()] for series in self._series]
-        self._mark = decimal_mark((text for column in texts for text in column), grid.delimiter)
-        if self._mark is None and grid.delimiter == "," and any(map(groups_thousands, texts)):
-            self._mark = "."
-            self._note("took the commas in numbers such as 1,234 to separate thousands")
+        self._mark, separator = mark_of_columns(texts, grid.delimiter)
+        if separator:
+            self._note(f"took numbers such as 1{separator}234 to be whole, and not decimals")
 
     @property
     def notes(self) -> list[str]:
@@ -107,7 +107,7 @@ class Table:
 
     def note_unused(self) -> None:
         """Have ``notes`` name every series that is never taken."""
-        self._aside += [series for series in self._series if series.bin is None]
+        self._aside += [series for series in self._series if series.title]
 
     def column(
         self, *names: str, or_only: bool = False, never: Collection[str] = (), signed: bool = False
@@ -128,8 +128,8 @@ class Table:
                 len(found) == 1
             )
         if not found:
-            titles = [series.title or series.heading.text for series in offered]
-            cause = unknown("column", names[0], titles)
+            titles = [s.title or s.heading.text for s in offered if s not in self._taken]
+            cause = unknown("column", names[0], titles) if titles else f"has no column '{names[0]}'"
             if not offered:
                 cause = "has several values a year, by age or length, but one a year is needed"
             raise self.place.error(cause, self._frame.heading[0].line)
@@ -216,10 +216,32 @@ class Table:
             self._note(
                 f"{absent} year and age or length pair(s) have no row, so are missing, not 0"
             )
+        self._check_totals(group, table)
         last = group[-1]
         plus = self._origin(last.label or last.heading) if (last.bin or "").endswith("+") else None
         self.reading = Reading(self._units(group), plus)
         return table
+
+    def _check_totals(self, group: list[Series], table: pd.DataFrame) -> None:
+        """A total that disagrees with its cells points to a slip in typing."""
+        if group[0].owner or group[0].measure:
+            return
+        frame = self._frame
+        positions = [frame.heading.index(series.heading) for series in group]
+        across = [
+            [(cell, table.loc[year].tolist()) for year, cell in series.cells.items()]
+            for series in self._series
+            if series.bin is None and is_total(series.measure)
+        ]
+        down = [
+            [(row[at], table[s.bin].tolist()) for at, s in zip(positions, group, strict=True)]
+            for row in frame.passed_over
+            if len(row) > max(*positions, frame.key) and is_total(row[frame.key].text)
+        ]
+        for sums in across + down:
+            for cell, amount in wrong_totals(sums, lambda text: parse_number(text, self._mark)):
+                spot = self.place.cell(cell.line, cell.column)
+                self._note(f"the total in {spot} is {cell.text}, but its cells sum to {amount:g}")
 
     def _plus_age(self) -> str | None:
         """Where a table by age marks its last as a plus group."""
@@ -252,6 +274,8 @@ class Table:
         }
         own = [(unit, cell) for cell in cells for unit in units_in(cell.text, heading=True)]
         own += [(unit, group[0].heading) for unit in units_in(group[0].owner, heading=True)]
+        stated = {text: cell for series in group for text, cell in series.units.items()}
+        own += [(unit, cell) for text, cell in stated.items() for unit in units_in(f"({text})")]
         corner = self._frame.heading[self._frame.key]
         titles = [*self._frame.titles, corner, corner._replace(text=self.place.sheet or "")]
         said = {unit.dimension for unit, _ in own}

@@ -8,16 +8,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from fishstock.io.tables.cells import Place, Row
-from fishstock.io.text import read_text
+from fishstock.io.text import read_decoded
 
 # A spreadsheet's #N/A or #REF! is a cell, not a comment.
 _COMMENT = re.compile(r"\s*#(?!(N/A|[A-Z/0]+[!?])[,;\t|])")
 _MARKS = "\t;|,"
 
 
-def read_lines(path: Path, largest: int) -> tuple[list[str], str]:
-    """Every line of a file, with comments made blank, and the delimiter."""
-    text = read_text(path, largest=largest)
+def read_lines(path: Path, largest: int) -> tuple[list[str], str, bool]:
+    """The lines, with comments made blank; the delimiter; and whether the text is not Unicode."""
+    text, guessed = read_decoded(path, largest=largest)
     lines = text.split("\n")
     if "#" in text:
         lines = ["" if _COMMENT.match(line) else line for line in lines]
@@ -26,7 +26,7 @@ def read_lines(path: Path, largest: int) -> tuple[list[str], str]:
     delimiter = declared[1] if declared else _delimiter(lines)
     if delimiter == " ":
         lines = [" ".join(line.split()) for line in lines]
-    return lines, delimiter
+    return lines, delimiter, guessed
 
 
 def split_lines(lines: Iterable[str], delimiter: str, place: Place) -> Iterator[Row]:

@@ -16,10 +16,13 @@ from typing import Any
 from fishstock.data.limits import LARGEST_TABLE, MOST_CELLS, MOST_COLUMNS, MOST_SHEETS
 from fishstock.errors import InputError, unknown
 from fishstock.io.tables.cells import Merged, Number, Place, Row
+from fishstock.io.tables.labels import word
 from fishstock.io.text import read_bytes
 
 SUFFIXES = (".xlsx", ".xlsm")
 OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers")
+# The names of sheets that hold no table.
+PROSE = ("read_me", "readme", "notes", "about", "info")
 _EXCEL_ROWS = 1_048_576
 # Reading row by row, openpyxl reports neither merged cells nor formulas that lack a value.
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
@@ -68,19 +71,20 @@ class Book:
         return next((s for s in self._pages if s.strip().lower() == name.strip().lower()), None)
 
     def choose(self, name: str | None) -> str:
-        """The sheet of this name or, without one, the only sheet."""
+        """The sheet of this name or, without one, the only sheet that is not of notes."""
         if name is not None:
             if (found := self.find(name)) is None:
                 raise Place(self.path).error(unknown("sheet", name, self.sheets))
             return found
-        if len(self.sheets) > 1:
+        tables = [sheet for sheet in self.sheets if word(sheet) not in PROSE] or self.sheets
+        if len(tables) > 1:
             raise Place(self.path).error(
                 f"has the sheets {', '.join(self.sheets)}; name one, as in "
-                f"'{self.path.name}#{self.sheets[0]}'"
+                f"'{self.path.name}#{tables[0]}'"
             )
         if not self.sheets:
             raise Place(self.path).error("is empty")
-        return self.sheets[0]
+        return tables[0]
 
     def rows(self, sheet: str) -> list[Row]:
         """The rows that are not blank, all of one width."""

@@ -23,12 +23,14 @@ class Grid(NamedTuple):
     Attributes:
         delimiter: Empty for a sheet.
         lines: Those of a text file, for a reader that has a quicker way to split them.
+        code_page: Whether the text was not Unicode, so that its letters are a guess.
     """
 
     place: Place
     rows: Iterator[Row]
     delimiter: str
     lines: list[str]
+    code_page: bool = False
 
 
 def locate(path: Path) -> Place:
@@ -48,10 +50,11 @@ def open_grid(
     place = locate(path)
     if is_workbook(path):
         return sheet_grid(excel.Book(place.path, largest), sheet or place.sheet)
-    lines, delimiter = read_lines(path, largest)
+    lines, delimiter, code_page = read_lines(path, largest)
     if len(lines) > most + 1:
         raise place.error(f"has more than the limit of {most:,} rows")
-    return Grid(place, _narrow(split_lines(lines, delimiter, place), place), delimiter, lines)
+    rows = _narrow(split_lines(lines, delimiter, place), place)
+    return Grid(place, rows, delimiter, lines, code_page)
 
 
 def sheet_grid(book: excel.Book, sheet: str | None) -> Grid:

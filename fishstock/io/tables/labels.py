@@ -92,6 +92,8 @@ def lower_edge(label: str) -> float:
 
 def _simple(text: str) -> str:
     text = " ".join(text[:200].lower().split())
+    if re.fullmatch(r"\d(\.\d+)?e\+0?[0-3]", text):
+        return f"{float(text):.10g}"
     if text.isascii():
         return text
     # A raised digit marks a footnote.

@@ -37,7 +37,8 @@ class Frame(NamedTuple):
         key: The position of the column of years or ages.
         titles: The rows above the heading.
         turned: Whether the file has the years or ages across.
-        notes: The rows that were passed over.
+        notes: About the rows that were passed over.
+        passed_over: Those rows, which may be totals.
     """
 
     place: Place
@@ -48,6 +49,7 @@ class Frame(NamedTuple):
     titles: list[Cell]
     turned: bool
     notes: list[str]
+    passed_over: list[list[Cell]]
 
 
 class _Found(NamedTuple):
@@ -57,6 +59,7 @@ class _Found(NamedTuple):
     row: int
     column: int
     across: bool = False
+    doubt: str = ""
 
 
 def find_frame(grid: Grid) -> Frame:
@@ -68,14 +71,14 @@ def find_frame(grid: Grid) -> Frame:
         Cell(", ".join(filter(None, row.cells)), row.line, _first(row.cells))
         for row in rows[: found.row]
     ]
-    notes: list[str] = []
+    notes = [f"{place.name}: {found.doubt}."] if found.doubt else []
     table = [_cells(row) for row in rows[found.row :]]
     key = found.column
     if found.across:
         table, key = _turned(table, found, place, notes), 0
     else:
         _join_second_heading(table, key, titles)
-    frame = Frame(place, found.by, key, table[0], [], titles, found.across, notes)
+    frame = Frame(place, found.by, key, table[0], [], titles, found.across, notes, [])
     frame.body.extend(row for row in table[1:] if _is_data(row, frame))
     if not frame.body:
         raise place.error(NO_ROWS)
@@ -123,6 +126,7 @@ def _candidates(rows: list[Row], place: Place) -> Iterator[_Found]:
     yield from (_Found("year", i, at, True) for i, cells in top if (at := _years_begin(cells)))
     yield from _named("age", top, rows, place)
     yield from _ages_across(top, rows)
+    yield from _run_of_years(top, rows)
     for by, words in _WORDS.items():
         for i, cells in top:
             for position, cell in enumerate(cells):
@@ -161,6 +165,16 @@ def _years_down(
                 if _years_begin(cells):
                     raise place.error(_AMBIGUOUS, rows[i].line)
                 yield _Found("year", i, position)
+
+
+def _run_of_years(top: list[tuple[int, list[str]]], rows: list[Row]) -> Iterator[_Found]:
+    """Three calendar years in a row down the first column, under a word that is not known."""
+    for i, cells in top:
+        below = [row.cells[0] for row in rows[i + 1 : i + 4]]
+        if len(below) == 3 and all(map(is_calendar_year, below)) and not is_numeric(cells[0]):
+            years = list(map(labels.year_of, below))
+            if (_run(years) or _run(years[::-1])) and not _is_cohort(cells[0]):
+                yield _Found("year", i, 0, doubt=f"took the column '{cells[0][:40]}' as the year")
 
 
 def _is_corner(text: str) -> bool:
@@ -272,6 +286,7 @@ def _is_data(row: list[Cell], frame: Frame) -> bool:
             or (_is_remark(row, 0) and not re.match(r"\W*\d{4}", key.text))
         ):
             frame.notes.append(_passed_over(row, place, frame.turned))
+            frame.passed_over.append(row)
             return False
         article = "a year" if frame.by == "year" else "an age"
         cause = f"'{key.text[:40]}' is not {article}" if key.text else f"has no {frame.by}"

@@ -42,7 +42,30 @@ def is_numeric(cell: str) -> bool:
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
     """The decimal mark that most of a file's numbers show, or None if they leave it open."""
-    votes = {".": 0, ",": 0}
+    shown, commas = _shown(cells)
+    return shown or ("." if delimiter != ";" and not commas else None)
+
+
+def mark_of_columns(columns: list[list[str]], delimiter: str) -> tuple[str | None, str]:
+    """The decimal mark, and any thousands separator that is known only by the size of the numbers.
+
+    In a column of the likes of 97, 640 and 1,729, the sign marks thousands. That is accepted if it
+    is the sign that goes with the delimiter, and otherwise leaves the mark in doubt.
+    """
+    cells = [cell for column in columns for cell in column]
+    signs = [sign for column in columns for sign in _among_hundreds(column)]
+    if not signs or _shown(cells)[0]:
+        return decimal_mark(cells, delimiter), ""
+    if set(signs) == {","} and delimiter != ";":
+        return ".", ","
+    if set(signs) == {"."} and delimiter == ";" and len(signs) > 2:
+        return ",", "."
+    return decimal_mark(cells, delimiter) if delimiter == "," else None, ""
+
+
+def _shown(cells: Iterable[str]) -> tuple[str | None, bool]:
+    """The mark that most numbers need, and whether any has a comma."""
+    votes: Counter[str] = Counter()
     commas = False
     marked = Counter(c for c in cells if ("." in c or "," in c) and not isinstance(c, Number))
     for cell, count in marked.items():
@@ -51,15 +74,14 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
         commas = commas or (bool(fits) and "," in cell)
         if len(fits) == 1:
             votes[fits[0]] += count
-    if any(votes.values()):
-        return max(votes, key=lambda mark: votes[mark])
-    return "." if delimiter != ";" and not commas else None
+    return max(".,", key=votes.__getitem__) if votes else None, commas
 
 
-def groups_thousands(cells: list[str]) -> bool:
-    """Whether a column is whole numbers such as 97 and 1,729: a comma in just those above 999."""
-    whole = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
-    return bool(whole) and 100 <= max(whole) < 1000 and any(map(_EITHER.fullmatch, cells))
+def _among_hundreds(cells: list[str]) -> list[str]:
+    """The sign in each number such as 1,729, if the whole numbers reach 100 but never 1000."""
+    texts = [cell for cell in cells if not isinstance(cell, Number)]
+    largest = max((int(t) for t in texts if t.isdecimal() and len(t) < 20), default=0)
+    return [text[-4] for text in texts if 100 <= largest < 1000 and _EITHER.fullmatch(text)]
 
 
 def parse_number(cell: str, mark: str | None) -> float:

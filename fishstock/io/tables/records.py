@@ -46,13 +46,20 @@ class Records(NamedTuple):
 
 
 def read_records(path: Path, sheet: str | None = None) -> Records:
-    place, rows, delimiter, lines = open_grid(path, sheet, largest=LARGEST_FILE, most=MOST_HAULS)
+    place, rows, delimiter, lines, code_page = open_grid(
+        path, sheet, largest=LARGEST_FILE, most=MOST_HAULS
+    )
     mark = None
     if place.sheet is not None:
         rows, mark = _as_text(list(rows))
     head = list(islice(rows, _SAMPLE))
     start = _find_heading(head, place)
     heading, notes = head[start], []
+    if code_page:
+        notes.append(
+            f"{place.name} is not Unicode and is read as Windows-1252; if its names look wrong, "
+            "save it as UTF-8."
+        )
     if start:
         notes.append(f"{place.name}: passed over {start} line(s) above the heading.")
     if len(head) > start + 2 and _is_units(head[start + 1]):

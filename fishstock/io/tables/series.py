@@ -34,6 +34,7 @@ class Series:
         measure: Its heading, unless that is an age or a length.
         bin: Its age or length class.
         label: Where that is written.
+        units: The cells of a long table's column of units, by their text.
         names: All that it answers to, in plain form.
     """
 
@@ -43,6 +44,7 @@ class Series:
     bin: str | None = None
     label: Cell | None = None
     cells: dict[int, Cell] = field(default_factory=dict)
+    units: dict[str, Cell] = field(default_factory=dict)
     names: frozenset[str] = frozenset()
     title: str = ""
 
@@ -69,6 +71,7 @@ def split_series(frame: Frame) -> list[Series]:
     if binning is not None:
         columns.remove(binning)
         rows = [(key, row) for key, row in rows if _has_bin(frame, row[binning])]
+    units = [c for c in columns if word(frame.heading[c].text) in ("unit", "units")]
     naming = _naming(frame, columns, rows, binning)
     if naming is not None or binning is not None:
         columns = [c for c in columns if c != naming and not _is_text(frame, c)]
@@ -91,6 +94,8 @@ def split_series(frame: Frame) -> list[Series]:
                 else:
                     found[identity] = Series(heading, owner, heading.text)
             found[identity].cells[key] = row[column]
+            if units and not BESIDE.fullmatch(word(frame.heading[column].text)):
+                found[identity].units.setdefault(row[units[0]].text, row[units[0]])
     return _named(_lifted(list(found.values())))
 
 

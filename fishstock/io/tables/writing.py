@@ -10,7 +10,7 @@ import pandas as pd
 # A spreadsheet takes this for a formula, unless an apostrophe comes first. Text that has its own
 # apostrophe there gets a second, so that taking one off always gives back what was written.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r])")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 def csv_text(table: pd.DataFrame, *, index: bool = True) -> str:

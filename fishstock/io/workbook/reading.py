@@ -22,7 +22,7 @@ from fishstock.io.tables.labels import is_summary, plain
 from fishstock.io.tables.layout import NO_ROWS
 from fishstock.io.toml import leaves
 from fishstock.io.workbook.settings import SheetSettings
-from fishstock.io.workbook.sheets import SETTINGS, VARIANTS, Role, role_of
+from fishstock.io.workbook.sheets import SETTINGS, VARIANTS, Role, may_be_fleet, role_of
 
 # The keys whose values name a table.
 _NAMING = {*QUANTITIES, "file", "catch_numbers", "numbers", "weight", "mass"}
@@ -35,6 +35,7 @@ class Workbook:
     """Stands in for a project file. Sheets are known by their names, or named in the settings."""
 
     informal = True
+    titles = ()
 
     def __init__(self, book: Book) -> None:
         self.path, self._book = book.path, book
@@ -69,6 +70,9 @@ class Workbook:
             )
         self.content = merge({"format": FORMAT, **self._found}, given)
         self._assign_fleets()
+        fishing = [name for name, f in self._found.get("fleets", {}).items() if "catch" in f]
+        if len(fishing) > 1 and not set(fishing) <= {name for _, name in _members(given)}:
+            self.notes.append(f"{book.path.name}: the catch is that of {' + '.join(fishing)}.")
 
     def origin(self, key: Key) -> str:
         sheet = self._sheets.get(key)
@@ -187,7 +191,9 @@ class Workbook:
 def _fleets(table: Table, sheet: str, kind: str) -> dict[str, Any]:
     """A column for each fleet, of ``kind`` unless its heading ends with the other."""
     table.require("year").note_unused()
-    names = [name for name in table.names if not is_summary(name) or table.names == [name]]
+    names = [name for name in table.names if may_be_fleet(name)] or [
+        name for name in table.names[:1] if is_summary(name)
+    ]
     fleets: dict[str, Any] = {}
     for name in (name for name in names if not is_index(name)):
         parts = re.fullmatch(

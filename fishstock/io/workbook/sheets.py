@@ -8,12 +8,12 @@ from typing import NamedTuple
 from fishstock.data.parts import PARTS
 from fishstock.data.stock import QUANTITIES
 from fishstock.io.column_names import NAMES
-from fishstock.io.tables.excel import Book
-from fishstock.io.tables.labels import without_unit, word
+from fishstock.io.tables.excel import PROSE, Book
+from fishstock.io.tables.labels import is_summary, without_unit, word
 
 GUIDE, SETTINGS, VARIANTS = "read me", "settings", "variants"
 _KINDS: dict[str, tuple[str, ...]] = {
-    "guide": ("read_me", "readme", "notes", "about", "info"),
+    "guide": PROSE,
     SETTINGS: (SETTINGS, "options"),
     VARIANTS: (VARIANTS,),
     "catch_numbers": (*NAMES["catch_numbers"][:-1], "catch_numbers_at_age"),
@@ -30,6 +30,7 @@ _KINDS: dict[str, tuple[str, ...]] = {
 }
 # A sheet of one of these kinds is a member of its own, named by the rest of the sheet's name.
 _MEMBER = re.compile(r"(survey|ages|lengths)(?:[\s_-]+(.+))?", re.IGNORECASE)
+_NOT_A_FLEET = re.compile(r"(^|_)(tac|quota|advice|sop|price|ssb|biomass|unnamed)(\b|_)")
 
 
 class Role(NamedTuple):
@@ -45,6 +46,11 @@ def role_of(sheet: str) -> Role | None:
     if found := _MEMBER.fullmatch(without_unit(sheet)):
         return Role(found[1].lower(), found[2] or found[1].lower())
     return None
+
+
+def may_be_fleet(heading: str) -> bool:
+    """Whether a column beside those of the fleets could be one too."""
+    return not is_summary(heading) and not _NOT_A_FLEET.search(word(heading))
 
 
 def holds_stock(book: Book) -> bool:

@@ -19,7 +19,7 @@ from fishstock.io.tables.units import units_in
 from fishstock.io.workbook.guide import HINTS, TITLES
 from fishstock.io.workbook.pages import DataSheet, workbook_bytes
 from fishstock.io.workbook.settings import setting_rows, text_cell
-from fishstock.io.workbook.sheets import Role, role_of
+from fishstock.io.workbook.sheets import Role, may_be_fleet, role_of
 
 # Excel allows 31 characters, and a copy needs room for its number.
 _LONGEST_NAME = 27
@@ -114,7 +114,7 @@ class _Layout:
                 series, first = fleet.get(kind), next(iter(columns.values()), None)
                 if series is None or position > len(placed) or not self._is_plain(name):
                     continue
-                if is_index(name) or series.isna().all():
+                if is_index(name) or not may_be_fleet(name) or series.isna().all():
                     continue
                 if first is None or first.index.equals(series.index):
                     columns[name] = fleet.pop(kind)
