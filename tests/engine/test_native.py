@@ -28,9 +28,9 @@ def small(factor=2.0):
 def test_every_traced_operation_and_its_derivative_gives_the_same_bits(monkeypatch):
     monkeypatch.setattr(codegen, "_STATEMENTS", 7)
     x = casadi.SX.sym("x", 2)
-    cells = [
-        f(x[0], x[1]) if name in tracing._BINARY else f(x[0]) for name, f in tracing._UFUNCS.items()
-    ]
+    binary = {*tracing._BINARY, "power", "greater", "greater_equal"}
+    cells = [f(x[0], x[1]) if name in binary else f(x[0]) for name, f in tracing._UFUNCS.items()]
+    cells.append(casadi.if_else(x[0] < x[1], x[0] ** 2, x[1]))
     cells = casadi.vertcat(*cells, x[0] ** -2.5, -3 * x[1], casadi.fmin(x[0], np.inf))
     made = Graph([x], [cells, casadi.gradient(casadi.sumsqr(cells), x)])
     points = [X, *np.random.default_rng(0).normal(0, 2, (50, 2)), np.zeros(2), X * np.nan]

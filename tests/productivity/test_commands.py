@@ -153,7 +153,7 @@ def test_what_a_saved_fit_cannot_change(cli, saved, words, message):
         ("refpoints", AGES.replace("maturity", "maturty"), "did you mean 'maturty'"),
         ("production", "year,catch\n2000,1\n2001,2\n", "needs an index of biomass"),
         ("production", "year,catch,cpue\n2000,1,1\n2001,,1\n2002,1,1\n", "year 2001 is missing"),
-        ("recruit", "year,ssb\n2000,1\n", "unknown column 'recruits'"),
+        ("recruit", "year,ssb\n2000,1\n", "has no column 'recruits'"),
     ],
 )
 def test_a_bad_table_is_named(cli, tmp_path, command, text, message):
