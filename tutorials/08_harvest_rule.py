@@ -83,9 +83,9 @@ say(f"""
 # that pull against each other:
 #
 # - **Safety.** In Model 1, find the level of $B / K$ that 95% of the runs stay above in each year,
-#   and take the worst year's. The library follows Furman in calling this `risk`, so take care:
-#   **higher is safer**. His target is 5.6%, a level that had been accepted in an earlier
-#   assessment. It is very low: 20% is a more usual limit.
+#   and take the worst year's. The figures label this *low B/K*. The code follows Furman in calling
+#   it `risk`, so take care: **higher is safer**. His target is 5.6%, a level that had been accepted
+#   in an earlier assessment. It is very low: 20% is a more usual limit.
 # - **Catch.** The mean yearly catch.
 # - **Stability.** The average annual variation (AAV): the mean of $|C_y - C_{y-1}| / C_{y-1}$.
 #

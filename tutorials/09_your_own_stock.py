@@ -426,13 +426,14 @@ assert stock.catch_numbers.loc[2021, 4] == 606
 assert letter.returncode == 2
 assert "E30" in letter.stderr
 assert digit.returncode == 0
-assert "2021" in digit.stdout + digit.stderr
+assert "5% in 2021" in digit.stdout
+assert "cells sum to" in digit.stdout
 assert shift.max() > 0.5
 say(f"""
     The letter is refused, with its cell, and can do no harm. The extra digit is a perfectly good
-    number. Only the comparison with other figures gives it away, and if you pass over that warning,
-    XSA puts the biomass of {shift.idxmax()} too high by {shift.max():.0%}. The fish that were never
-    caught must have been alive in every earlier year of their cohort.
+    number. Only the comparisons with the totals and the landings give it away, and if you pass over
+    those notes, XSA puts the biomass of {shift.idxmax()} too high by {shift.max():.0%}. The fish
+    that were never caught must have been alive in every earlier year of their cohort.
 """)
 
 # %% [markdown]
