@@ -14,7 +14,7 @@ from fishstock.io.sources import ProjectFile, StockSource
 from fishstock.io.tables import Table
 from fishstock.io.tables.excel import Book
 from fishstock.io.tables.grid import TEXT_SUFFIXES, Grid, is_workbook, locate, open_grid, sheet_grid
-from fishstock.io.tables.layout import NO_YEARS
+from fishstock.io.tables.heading import NO_YEARS
 from fishstock.io.text import read_text
 from fishstock.io.workbook.reading import Workbook
 from fishstock.io.workbook.sheets import holds_stock

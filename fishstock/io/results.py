@@ -28,7 +28,7 @@ def is_saved_fit(folder: str | Path) -> bool:
     path = whole(Path(folder)) / SUMMARY
     try:
         return json.loads(read_text(path))["method"] in METHODS
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, RecursionError, TypeError, ValueError):
         return path.is_file()
 
 
@@ -49,7 +49,7 @@ def load_result(folder: str | Path) -> Result:
         return _result(path.parent, saved)
     except InputError as error:
         raise InputError(error.cause, error.key, error.origin or str(path)) from None
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
         raise InputError(f"is damaged, or not a saved fit: {error!r}", origin=str(path)) from None
 
 

@@ -124,7 +124,7 @@ class StockReader:
 
     def _composition(self, table: schema.CompositionTable, key: Key) -> Composition:
         source, place = self._table(table.values, *key, "values"), (*key, "values")
-        values = source.bins(*_names(table.values, place))
+        values = source.bins(*_names(table.values, place), kind=table.by)
         if table.by == "length":
             self._units.check("length", source.reading.units)
         size = self._column(table.sample_size, *key, "sample_size")

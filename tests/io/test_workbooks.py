@@ -1,6 +1,7 @@
 """A workbook as a stock, and what spreadsheets do to a table."""
 
 import datetime
+import re
 import zipfile
 from dataclasses import replace
 
@@ -163,6 +164,20 @@ def test_what_a_spreadsheet_did_to_a_cell_is_named(book, cell, value, message):
 
     with pytest.raises(InputError, match=f"cod.xlsx, sheet 'data', {message}"):
         read_table(book({"data": CATCH}, change)).bins()
+
+
+@pytest.mark.parametrize(("saved", "expected"), [(b"3", 3), (b"0", None)])
+def test_a_formula_gives_its_saved_value_unless_that_is_a_stand_in(book, tmp_path, saved, expected):
+    path = book({"data": [*CATCH[:2], [2002, "=1+2", 1, 1]]})
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "saved.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>%s</v>" % saved, old.read(name)))
+    table = read_table(tmp_path / "saved.xlsx")
+    if expected is None:
+        with pytest.raises(InputError, match=r"cell B3: .* is a formula with no saved value"):
+            table.ages()
+    else:
+        assert table.ages().loc[2002, 1] == expected
 
 
 def test_merged_titles_and_labels_and_numbers_kept_as_text(book):

@@ -127,7 +127,11 @@ def _title(stock: Stock, role: str) -> str:
     unit = {"mass": units.biomass, "numbers": units.numbers, "weight": units.weight}
     words = role.replace(".", " ").replace("_", " ")
     suffix = f" ({unit[words.split()[-1]]})" if words.split()[-1] in unit else ""
-    return " ".join(f"{stock.name}: {words}{suffix}".split())
+    return _one_line(f"{stock.name}: {words}{suffix}")
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(sign if sign.isprintable() else " " for sign in text).split())
 
 
 def _file(stock: Stock, role: str, code: int, value: Any) -> str:
@@ -144,7 +148,7 @@ def _lowestoft(stock: Stock, values: Mapping[str, Any], tuned: bool) -> dict[str
     absent = "*" * 8
     lines = [listed.pop(code, absent) for code in range(1, 9)]
     lines += [absent, absent, _TUNING] * tuned + [listed[code] for code in sorted(listed)]
-    return {INDEX: "\n".join([" ".join(stock.name.split()), "1", *lines, ""]), **files}
+    return {INDEX: "\n".join([_one_line(stock.name), "1", *lines, ""]), **files}
 
 
 def _sam(stock: Stock, values: dict[str, Any]) -> dict[str, str]:

@@ -6,38 +6,25 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 import pandas as pd
 
 from fishstock.data.limits import MOST_AGES, MOST_COLUMNS, MOST_YEARS
 from fishstock.errors import InputError, spans, unknown
 from fishstock.io.tables import labels
-from fishstock.io.tables.cells import Cell, Place
 from fishstock.io.tables.grid import Grid, open_grid
+from fishstock.io.tables.heading import NO_YEARS, Axis
 from fishstock.io.tables.labels import plain, word
-from fishstock.io.tables.layout import NO_YEARS, Axis, find_frame
+from fishstock.io.tables.layout import find_frame
+from fishstock.io.tables.marks import Reading, plus_age, stated_units
 from fishstock.io.tables.numbers import mark_of_columns, parse_number
 from fishstock.io.tables.series import BESIDE, VALUES, Series, keys_of, not_a_bin, split_series
-from fishstock.io.tables.totals import is_total, wrong_totals
-from fishstock.io.tables.units import Unit, units_in
+from fishstock.io.tables.totals import total_notes
 
 # Columns that may stand beside those of the ages, besides effort and totals.
 _BESIDE_AGES = re.compile(r"catch(es)?|landings|discards|yield|n|(index|cpue|survey)(_.*)?")
 # No fish is first caught this old, but a year written with two digits may be.
 _OLDEST_FIRST_AGE = 40
-
-
-class Reading(NamedTuple):
-    """What a table said about the amounts last taken from it, and where.
-
-    Attributes:
-        units: Those in their headings or, failing that, in the titles.
-        plus_group: Where the last age is marked as a plus group, if it is.
-    """
-
-    units: Sequence[tuple[Unit, str]] = ()
-    plus_group: str | None = None
 
 
 def read_table(path: Path, by: Axis | None = "year") -> Table:
@@ -133,19 +120,20 @@ class Table:
             if not offered:
                 cause = "has several values a year, by age or length, but one a year is needed"
             raise self.place.error(cause, self._frame.heading[0].line)
-        self.reading = Reading(self._units(found), self._plus_age())
+        self.reading = Reading(stated_units(self._frame, found), plus_age(self._frame))
         return self._read(found[0], signed=signed)
 
-    def bins(self, *names: str, never: Collection[str] = ()) -> pd.DataFrame:
+    def bins(self, *names: str, kind: str = "") -> pd.DataFrame:
         """Years by labels such as ``3``, ``10-15`` or ``45+``.
 
-        ``names`` and ``never`` choose among the quantities of a long table that has several.
+        ``names`` choose among the quantities of a long table that has several. With a ``kind``,
+        ``"age"`` or ``"length"``, a table that says it is by the other is refused.
         """
-        return self._binned(self._group(names, never))
+        return self._binned(self._group(names, (), kind))
 
     def ages(self, *names: str, never: Collection[str] = ()) -> pd.DataFrame:
         """Years by ages, of which the last may be marked as a plus group."""
-        group = self._group(names, never)
+        group = self._group(names, never, "age")
         ages = []
         for series in group:
             if (age := labels.age_of(series.bin or "")) is None:
@@ -165,7 +153,7 @@ class Table:
             self._note(f"took {spans(table.index)} as the years and {spans(ages)} as the ages")
         return table
 
-    def _group(self, names: Sequence[str], never: Collection[str]) -> list[Series]:
+    def _group(self, names: Sequence[str], never: Collection[str], kind: str) -> list[Series]:
         """The series of one quantity, in the order of their bins."""
         self.require("year")
         for series in self._series:
@@ -186,6 +174,8 @@ class Table:
             cause = unknown("column", names[0] if names else "value", [s.title for s in firsts])
             raise self.place.error(cause, self._frame.heading[0].line)
         group = groups[plain(found[0].owner), found[0].measure]
+        if kind and group[0].kind not in ("", kind):
+            raise self._error(f"is by {group[0].kind}, but a table by {kind} is needed", group[0])
         if len(group) > MOST_COLUMNS:
             raise self.place.error(f"has more than the limit of {MOST_COLUMNS:,} classes")
         return sorted(group, key=lambda series: labels.lower_edge(series.bin or ""))
@@ -216,47 +206,16 @@ class Table:
             self._note(
                 f"{absent} year and age or length pair(s) have no row, so are missing, not 0"
             )
-        self._check_totals(group, table)
+        for note in total_notes(self._frame, self._series, group, table, self._mark):
+            self._note(note)
         last = group[-1]
-        plus = self._origin(last.label or last.heading) if (last.bin or "").endswith("+") else None
-        self.reading = Reading(self._units(group), plus)
+        plus = (
+            self.place.origin(last.label or last.heading)
+            if (last.bin or "").endswith("+")
+            else None
+        )
+        self.reading = Reading(stated_units(self._frame, group), plus)
         return table
-
-    def _check_totals(self, group: list[Series], table: pd.DataFrame) -> None:
-        """A total that disagrees with its cells points to a slip in typing."""
-        if group[0].owner or group[0].measure:
-            return
-        frame = self._frame
-        positions = [frame.heading.index(series.heading) for series in group]
-        across = [
-            [(cell, table.loc[year].tolist()) for year, cell in series.cells.items()]
-            for series in self._series
-            if series.bin is None and is_total(series.measure)
-        ]
-        down = [
-            [(row[at], table[s.bin].tolist()) for at, s in zip(positions, group, strict=True)]
-            for row in frame.passed_over
-            if len(row) > max(*positions, frame.key) and is_total(row[frame.key].text)
-        ]
-        for sums in across + down:
-            for cell, amount in wrong_totals(sums, lambda text: parse_number(text, self._mark)):
-                spot = self.place.cell(cell.line, cell.column)
-                self._note(f"the total in {spot} is {cell.text}, but its cells sum to {amount:g}")
-
-    def _plus_age(self) -> str | None:
-        """Where a table by age marks its last as a plus group."""
-        frame = self._frame
-        if self.by != "age":
-            return None
-        keys, origin = keys_of(frame), None
-        for age, row in zip(keys, frame.body, strict=True):
-            if (labels.bin_of(row[frame.key].text) or "").endswith("+"):
-                if age != max(keys):
-                    raise self.place.error(
-                        "only the oldest age can be a plus group", row[frame.key]
-                    )
-                origin = self._origin(row[frame.key])
-        return origin
 
     def _matching(self, names: Iterable[str], offered: list[Series]) -> list[Series]:
         for name in names:
@@ -267,24 +226,6 @@ class Table:
             if found:
                 return found
         return []
-
-    def _units(self, group: list[Series]) -> list[tuple[Unit, str]]:
-        cells = {series.heading: None for series in group} | {
-            series.label: None for series in group if series.label
-        }
-        own = [(unit, cell) for cell in cells for unit in units_in(cell.text, heading=True)]
-        own += [(unit, group[0].heading) for unit in units_in(group[0].owner, heading=True)]
-        stated = {text: cell for series in group for text, cell in series.units.items()}
-        own += [(unit, cell) for text, cell in stated.items() for unit in units_in(f"({text})")]
-        corner = self._frame.heading[self._frame.key]
-        titles = [*self._frame.titles, corner, corner._replace(text=self.place.sheet or "")]
-        said = {unit.dimension for unit, _ in own}
-        for dimension in ("mass", "count", "length"):
-            found = [(u, c) for c in titles for u in units_in(c.text) if u.dimension == dimension]
-            # A title that gives two units of one kind does not say which is whose.
-            if dimension not in said and len({unit.size for unit, _ in found}) == 1:
-                own += [(u, c) for u, c in found[:1] if dimension != "count" or self.has_bins]
-        return [(unit, self._origin(cell)) for unit, cell in own]
 
     def _read(self, series: Series, *, signed: bool = False) -> pd.Series[float]:
         self._taken.add(series)
@@ -302,39 +243,8 @@ class Table:
                 raise self.place.error(f"{where}: {error}", cell, heading) from None
         return pd.Series(values, dtype=float).sort_index().rename_axis(self.by)
 
-    def _origin(self, cell: Cell) -> str:
-        return self.place.error("", cell).origin
-
     def _error(self, cause: str, series: Series) -> InputError:
         return self.place.error(cause, series.label or series.heading)
 
     def _note(self, text: str) -> None:
         self._frame.notes.append(f"{self.place.name}: {text}.")
-
-
-class HeldTable:
-    """A table already read from a file of another format, which stands in for a Table."""
-
-    by: Axis = "year"
-    notes: Sequence[str] = ()
-    reading = Reading()
-
-    def __init__(self, table: pd.DataFrame, path: Path) -> None:
-        self.place = Place(path)
-        self._table = table
-
-    def require(self, by: Axis | None) -> HeldTable:
-        return self
-
-    def find(self, *names: str) -> str | None:
-        return None
-
-    def column(
-        self, *names: str, or_only: bool = False, never: Collection[str] = ()
-    ) -> pd.Series[float]:
-        return self._table.iloc[:, 0]
-
-    def ages(self, *names: str, never: Collection[str] = ()) -> pd.DataFrame:
-        return self._table
-
-    bins = ages

@@ -60,6 +60,9 @@ class Place(NamedTuple):
 
         return f"cell {get_column_letter(column + 1)}{line}"
 
+    def origin(self, cell: Cell) -> str:
+        return f"{self}, {self.cell(cell.line, cell.column)}"
+
     def error(self, cause: str, at: Cell | int | None = None, heading: str = "") -> InputError:
         """An error about a cell, a line or the whole table."""
         if at is None:

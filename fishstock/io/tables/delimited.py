@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from fishstock.io.tables.cells import Place, Row
@@ -47,10 +48,16 @@ def _delimiter(lines: list[str]) -> str:
     """The first mark found in most lines. A comma is tried last, as it may be a decimal mark."""
     sample = [re.sub(r'"[^"]*"', "0", line[:2000]).strip(" ") for line in lines[:200]]
     sample = [line for line in sample if line.strip()]
+    marks = _MARKS
+    for line, following in pairwise(sample):
+        # A mark that the heading lacks belongs to the cells.
+        if re.match(r"year\W", line, re.IGNORECASE) and re.match(r"\d{4}\W", following):
+            marks = "".join(mark for mark in _MARKS if mark in line)
+            break
     # A short table may have more titles and footnotes than rows.
     rows = [line for line in sample if re.match(r"\W*\d", line)]
     for some in (sample, rows):
-        for mark in _MARKS:
+        for mark in marks:
             if sum(mark in line for line in some) > len(some) / 2:
                 return mark
     return " "

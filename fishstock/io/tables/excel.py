@@ -26,9 +26,10 @@ PROSE = ("read_me", "readme", "notes", "about", "info")
 _EXCEL_ROWS = 1_048_576
 # Reading row by row, openpyxl reports neither merged cells nor formulas that lack a value.
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_UNCALCULATED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*+><f[^>]*?(?:/>|>([^<]*+)</f>)(?:<v ?/>|<v></v>)?</c>'
-)
+_FORMULA = rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*+><f[^<>]*?(?:/>|>([^<]*+)</f>)'
+_UNCALCULATED = re.compile(_FORMULA + rb"(?:<v ?/>|<v></v>)?</c>")
+# Some libraries save every formula with the value 0, and ask the spreadsheet to work them out.
+_ZERO_OR_UNCALCULATED = re.compile(_FORMULA + rb"(?:<v ?/>|<v>0?</v>)?</c>")
 
 
 class Book:
@@ -53,7 +54,10 @@ class Book:
             self._archive = zipfile.ZipFile(io.BytesIO(raw))
             if sum(part.file_size for part in self._archive.infolist()) > largest:
                 raise Place(path).error(f"unpacks to more than the limit of {largest // 10**6} MB")
-            if self._archive.read("xl/workbook.xml").count(b"sheetId=") > MOST_SHEETS:
+            contents = self._archive.read("xl/workbook.xml")
+            is_stale = re.search(rb'fullCalcOnLoad="(1|true)"', contents)
+            self._uncalculated = _ZERO_OR_UNCALCULATED if is_stale else _UNCALCULATED
+            if contents.count(b"sheetId=") > MOST_SHEETS:
                 raise Place(path).error(f"has more than the limit of {MOST_SHEETS} sheets")
             book = openpyxl.load_workbook(
                 io.BytesIO(raw), read_only=True, data_only=True, keep_links=False
@@ -95,7 +99,9 @@ class Book:
             source = self._archive.read(self._pages[sheet]._worksheet_path)
             formulas = {
                 coordinate_to_tuple(address.decode()): f"={html.unescape(formula.decode())}"
-                for address, formula in (_UNCALCULATED.findall(source) if b"<f" in source else ())
+                for address, formula in self._uncalculated.findall(
+                    source if b"<f" in source else b""
+                )
             }
             width = max([0, *map(len, rows.values()), *(column for _, column in formulas)])
             self._check_size(sheet, width, width * (len(rows) + len(formulas)))

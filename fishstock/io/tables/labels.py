@@ -80,6 +80,14 @@ def bin_of(text: str) -> str | None:
     return (f"{lower}-{upper}" if upper else lower + "+" * bool(sign or plus)).replace(",", ".")
 
 
+def kind_of(label: str, heading: str) -> str:
+    """``"age"`` or ``"length"``, if a class's label or the heading of the labels says which."""
+    words = set(re.findall(r"[a-z]+", plain(f"{label} {heading}")))
+    if words & {"length", "lengths", "len", "cm", "mm"}:
+        return "length"
+    return "age" if words & AGE else ""
+
+
 def age_of(text: str) -> int | None:
     """The age in a label, which may be that of a plus group."""
     found = re.fullmatch(r"(\d{1,3})(\.0{1,2})?\+?", bin_of(text) or "")

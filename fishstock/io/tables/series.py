@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from fishstock.io.tables import labels
 from fishstock.io.tables.cells import Cell
 from fishstock.io.tables.dates import is_date
+from fishstock.io.tables.heading import READERS
 from fishstock.io.tables.labels import PLUS_GROUP, bin_of, plain, without_unit, word
-from fishstock.io.tables.layout import READERS, Frame
+from fishstock.io.tables.layout import Frame
 from fishstock.io.tables.numbers import is_missing, is_numeric
 
 # Headings of a long table's column of names, and of its column of amounts.
@@ -34,6 +35,7 @@ class Series:
         measure: Its heading, unless that is an age or a length.
         bin: Its age or length class.
         label: Where that is written.
+        kind: ``"age"`` or ``"length"``, if the table says which that is.
         units: The cells of a long table's column of units, by their text.
         names: All that it answers to, in plain form.
     """
@@ -43,6 +45,7 @@ class Series:
     measure: str = ""
     bin: str | None = None
     label: Cell | None = None
+    kind: str = ""
     cells: dict[int, Cell] = field(default_factory=dict)
     units: dict[str, Cell] = field(default_factory=dict)
     names: frozenset[str] = frozenset()
@@ -88,11 +91,14 @@ def split_series(frame: Frame) -> list[Series]:
             if (identity := (plain(owner), column, label)) not in found:
                 heading = frame.heading[column]
                 if binning is not None:
-                    found[identity] = Series(heading, owner, heading.text, label, row[binning])
+                    kind = labels.kind_of(row[binning].text, frame.heading[binning].text)
+                    series = Series(heading, owner, heading.text, label, row[binning], kind)
                 elif frame.by == "year" and (own := bin_of(heading.text)):
-                    found[identity] = Series(heading, owner, "", own, heading)
+                    kind = labels.kind_of(heading.text, frame.heading[frame.key].text)
+                    series = Series(heading, owner, "", own, heading, kind)
                 else:
-                    found[identity] = Series(heading, owner, heading.text)
+                    series = Series(heading, owner, heading.text)
+                found[identity] = series
             found[identity].cells[key] = row[column]
             if units and not BESIDE.fullmatch(word(frame.heading[column].text)):
                 found[identity].units.setdefault(row[units[0]].text, row[units[0]])
@@ -123,6 +129,12 @@ def _binning(frame: Frame, columns: list[int], keys: list[int]) -> int | None:
             # FLR writes "all" for the age of what has none.
             if any(map(bin_of, texts)) and (len(set(keys)) < len(keys) or len(texts) == 1):
                 return column
+    # Melting a wide table leaves its headings, such as age1, in a column of names.
+    for column in (c for c in columns if word(frame.heading[c].text) in ("variable", "name")):
+        if all(
+            bin_of(text) and not is_numeric(text) for text in {r[column].text for r in frame.body}
+        ):
+            return column
     return None
 
 

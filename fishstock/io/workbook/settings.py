@@ -39,7 +39,7 @@ class SheetSettings:
                 raise place.error(f"a value needs a {' and a '.join(wanted[:-1])}", cell)
             prefix = ("variants", _text(variant)) if variants else ()
             try:
-                self._set((*prefix, *parts), parse_value(text, parts), place.error("", cell).origin)
+                self._set((*prefix, *parts), parse_value(text, parts), place.origin(cell))
             except ValueError as error:
                 raise place.error(f"{key}: {error}", cell) from None
 
