@@ -6,10 +6,10 @@ LAST_YEAR = 9999
 LAST_AGE = 999
 MOST_COLUMNS = 2500
 # Of a stock's table, and of a table of hauls.
-MOST_ROWS = 1_000_000
+MOST_ROWS = 200_000
 MOST_HAULS = 10_000_000
 # Filled or not, in one of a stock's tables.
-MOST_CELLS = 5_000_000
+MOST_CELLS = 2_000_000
 MOST_SHEETS = 500
 # Levels of tables and lists within each other, in settings.
 DEEPEST = 32

@@ -46,7 +46,7 @@ def test_a_project_file_beyond_a_limit_is_refused(tmp_path, text, message):
     ("text", "message"),
     [
         ("year" + ",1" * 2500, "line 1: has more than the limit of 2,500 columns"),
-        ("year,n\n" + "1,1\n" * 1_000_001, "has more than the limit of 1,000,000 rows"),
+        ("year,n\n" + "1,1\n" * 200_001, "has more than the limit of 200,000 rows"),
         ("year,n\n2001," + "9" * 200_000, "line 2: cannot be read"),
     ],
     ids=range(3),

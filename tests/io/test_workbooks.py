@@ -136,6 +136,13 @@ def test_a_bad_setting_names_its_cell(book, rows, message):
         load_project(book({"settings": [["key", "value"], *rows], "catch": CATCH}))
 
 
+def test_a_setting_does_not_replace_a_sheet_in_silence(book):
+    settings = [["key", "value"], ["biology.natural_mortality", 0.3]]
+    project = load_project(book({"settings": settings, "catch": CATCH, "M": CATCH}))
+    assert project.stock.natural_mortality == 0.3
+    assert "natural_mortality is used, and not the sheet 'M'" in project.notes[0]
+
+
 def test_one_quantity_on_two_sheets_is_refused(book):
     path = book({"catch": CATCH, "biology": BIOLOGY, "maturity": [["age", "p"], [1, 1]]})
     with pytest.raises(InputError, match=r"'maturity': gives biology.maturity, as the sheet 'bio"):

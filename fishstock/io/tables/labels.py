@@ -43,6 +43,7 @@ def without_unit(heading: str) -> str:
     return _UNIT_SUFFIX.sub("", _BRACKETS.sub("", heading)) or heading
 
 
+@lru_cache(maxsize=4096)
 def word(heading: str) -> str:
     """A heading as it is compared with the names that have a meaning."""
     return plain(without_unit(heading)).strip("_:")
@@ -53,6 +54,7 @@ def is_summary(text: str) -> bool:
     return _SUMMARY.fullmatch(text) is not None
 
 
+@lru_cache(maxsize=4096)
 def year_of(text: str) -> int | None:
     """The year in ``1979``, ``1979.0``, ``X1979`` or ``1979*``."""
     found = _YEAR.fullmatch(_simple(text))

@@ -70,9 +70,17 @@ class Workbook:
             )
         self.content = merge({"format": FORMAT, **self._found}, given)
         self._assign_fleets()
+        self.notes += [f"{book.path.name}: {note}." for note in self._surprises(given)]
+
+    def _surprises(self, given: Mapping[str, Any]) -> Iterator[str]:
+        """What was made of the sheets that their author may not expect."""
+        set_keys = set(leaves(given))
+        for key, sheet in self._sheets.items():
+            if key in set_keys:
+                yield f"the setting {'.'.join(map(str, key))} is used, and not the sheet '{sheet}'"
         fishing = [name for name, f in self._found.get("fleets", {}).items() if "catch" in f]
         if len(fishing) > 1 and not set(fishing) <= {name for _, name in _members(given)}:
-            self.notes.append(f"{book.path.name}: the catch is that of {' + '.join(fishing)}.")
+            yield f"the catch is that of {' + '.join(fishing)}"
 
     def origin(self, key: Key) -> str:
         sheet = self._sheets.get(key)
