@@ -48,3 +48,15 @@ def test_every_flag_in_the_manual_exists():
     flags = {flag for option in options for flag in option.opts if flag.startswith("--")}
     of_dask = {"--host", "--nthreads", "--nworkers"}
     assert named - flags - of_dask == {"--help"}
+
+
+@pytest.mark.parametrize("page", ["python.md", "flr.md"])
+def test_every_function_in_the_tables_is_public(page):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    paths = re.findall(r"`((?:advice|aspm|diagnostics|glm|io|recruitment|vpa)(?:\.\w+)+)`", text)
+    assert len(paths) > 8
+    for path in paths:
+        module = fishstock
+        for name in path.split("."):
+            assert name in module.__all__, path
+            module = getattr(module, name)
