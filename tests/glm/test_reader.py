@@ -110,7 +110,7 @@ def test_a_workbook_is_read_like_text(tmp_path):
     book.active.append([datetime.date(2003, 8, 2), datetime.time(14, 30), 1.234])
     book.create_sheet("other").append(["nothing"])
     book.save(tmp_path / "log.xlsx")
-    with pytest.raises(InputError, match="log.xlsx#Sheet"):
+    with pytest.raises(InputError, match=r"log\.xlsx#Sheet"):
         read_hauls(tmp_path / "log.xlsx")
     table = read_hauls(tmp_path / "log.xlsx", sheet="Sheet").table
     assert table.loc[2].tolist() == [pd.Timestamp("2003-08-02"), 14.5, 1.234]
