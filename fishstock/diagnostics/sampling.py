@@ -91,9 +91,10 @@ class Proportions:
             # Whole years move together, which keeps the correlation between neighbouring bins.
             years = rng.integers(len(self.years), size=len(self.years))
             scale = self.inflation if scheme == "residual" else 1.0
-            return self._shifted(scale * self._residuals[years] / self._weights)
+            squares = self._shifted(scale * self._residuals[years] / self._weights)
+            return self._sample(squares if self.sd is not None else squares * self._to_mean)
         if self.sd is not None:
-            return self._shifted(self.sd * rng.standard_normal(self.fitted.shape))
+            return self._sample(self._shifted(self.sd * rng.standard_normal(self.fitted.shape)))
         chances = self.fitted
         if self.theta is not None:
             concentration = self.theta * self.sample_size[:, None] * chances
@@ -103,8 +104,20 @@ class Proportions:
 
     def _shifted(self, errors: Array) -> Array:
         """On the square-root scale the variance of a proportion hardly depends on its size."""
-        roots = np.maximum(np.sqrt(self.fitted) + errors, 0.0) * (self.fitted > 0)
-        return _shares(np.where(roots.any(axis=1, keepdims=True), roots**2, self.fitted))
+        return np.maximum(np.sqrt(self.fitted) + errors, 0.0) ** 2 * (self.fitted > 0)
+
+    def _sample(self, squares: Array) -> Array:
+        return _shares(np.where(squares.any(axis=1, keepdims=True), squares, self.fitted))
+
+    @cached_property
+    def _to_mean(self) -> Array:
+        """The factors that make each fitted proportion the mean of its resampled values.
+
+        A multinomial fits the mean, and squaring adds the errors' variance to it. That would
+        multiply the share of rare old fish, and so lower F and raise the biomass of every refit.
+        """
+        every = self._shifted(self.inflation * self._residuals[:, None, :] / self._weights)
+        return self.fitted / (every.mean(axis=0) + 1e-300)
 
     @cached_property
     def _weights(self) -> Array:

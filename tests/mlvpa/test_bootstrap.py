@@ -82,6 +82,13 @@ def test_resampling_age_residuals_shows_the_misfit(anchovy):
     assert ratio.min() > 2
 
 
+def test_resampled_residuals_do_not_inflate_rare_ages(anchovy):
+    ages = next(source for source in fitted_sources(anchovy) if source.kind == "composition")
+    rng = np.random.default_rng(0)
+    drawn = np.mean([ages.draw(rng, "residual") for _ in range(2000)], axis=(0, 1))
+    assert drawn == pytest.approx(ages.fitted.mean(axis=0), rel=0.05)
+
+
 def test_the_mixed_scheme_draws_only_the_fits_own_residuals(anchovy):
     effort = next(source for source in fitted_sources(anchovy) if source.label == "effort")
     drawn = np.log(effort.draw(np.random.default_rng(0), "mixed") / effort.fitted)
