@@ -13,7 +13,7 @@ from fishstock.dynamics.catch import BARANOV, CATCH_EQUATIONS
 from fishstock.dynamics.population import Dynamics, Schedule
 from fishstock.dynamics.recruitment import BevertonHolt, Ricker, StockRecruit
 from fishstock.errors import InputError, Key, spans, within
-from fishstock.estimation.fitted import natural_mortality
+from fishstock.estimation.fitted import natural_mortality, trusted_f
 from fishstock.estimation.result import Result
 
 # The name of the one fleet of a method that does not tell fleets apart.
@@ -108,7 +108,7 @@ def _mean(stock: Stock, quantity: Quantity, years: range) -> Array:
 
 
 def _mean_f(result: Result, years: range) -> Array:
-    return result.fishing_mortality.reindex(list(years)).to_numpy().mean(axis=0)
+    return trusted_f(result)[-len(years) :].mean(axis=0)
 
 
 def _require_fishing(result: Result, years: range) -> None:

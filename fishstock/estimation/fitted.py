@@ -21,3 +21,19 @@ def doubted_year(result: Result) -> int | None:
     """The last year, if the fit's own check distrusts its recruits."""
     doubted = any(c.name == "last_recruits" and c.status != "pass" for c in result.checks)
     return result.stock.years[-1] if doubted else None
+
+
+def trusted_f(result: Result, f: Array | None = None) -> Array:
+    """F by year of the catches and age, for use in advice.
+
+    A back-calculated F is the other face of its numbers. So where the newest year class is
+    doubted, its F gives way to the mean at that age in the three years before. ``f`` is another
+    table that ends in the same year, such as the fit's replicates; by default it is the fit's own.
+    """
+    if f is None:
+        f = result.fishing_mortality.reindex(list(result.stock.years)).to_numpy()
+    if doubted_year(result) is None or result.method == "mlvpa":
+        return f
+    f = f.copy()
+    f[..., -1, 0] = f[..., -4:-1, 0].mean(axis=-1)
+    return f

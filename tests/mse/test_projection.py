@@ -231,3 +231,13 @@ def test_a_vpa_has_the_k_and_f_msy_of_its_reference_points(fitted):
     assert result.assumptions["k"].iloc[0] == pytest.approx(points["k"])
     options = result.options.set_index("basis")
     assert options["f"]["F at MSY"] == pytest.approx(points["f_msy"], rel=1e-4)
+
+
+def test_the_f_of_a_doubted_year_class_has_no_say_in_advice(fitted):
+    fit = fitted("hake", method="xsa")
+    f = fit.fishing_mortality
+    assert f.loc[1984, 0] > 0.5 > f.loc[:1983, 0].max()
+    f.loc[1984, 0] = 3.0
+    other = replace(fit, fishing_mortality=f)
+    assert conditions(fit).schedule.selectivity[0, 0] == 0
+    assert np.array_equal(paths(other, **CALM)["catch"], paths(fit, **CALM)["catch"])

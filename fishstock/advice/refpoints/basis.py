@@ -18,6 +18,7 @@ from fishstock.advice.refpoints.tabled import NO_LIMIT, of_table
 from fishstock.dynamics.recruitment import StockRecruit
 from fishstock.errors import InputError, spans
 from fishstock.estimation.carried import Replicates
+from fishstock.estimation.fitted import trusted_f
 from fishstock.estimation.result import Result
 from fishstock.recruitment.checks import FLAGS
 from fishstock.recruitment.pairs import paired
@@ -128,7 +129,8 @@ def _varied(
         if years[0] not in replicates.years:
             cause = f"the fit's bootstrap keeps F at age only for {spans(replicates.years)}"
             raise InputError(cause, ("refpoints", "fishing_years"))
-        f = replicates.fishing_mortality[:, np.subtract(years, replicates.years[0])].mean(axis=1)
+        f = replicates.fishing_mortality[:, : replicates.years.index(years[-1]) + 1]
+        f = trusted_f(result, f)[:, -len(years) :].mean(axis=1)
         selectivity = (f / result.stock.summary_f(f)[:, None])[origin, None, None, :]
         mass = schedule.selected_weight / np.maximum(schedule.selectivity, 1e-300)
         schedule = replace(schedule, selectivity=selectivity, selected_weight=selectivity * mass)

@@ -17,7 +17,7 @@ from fishstock.dynamics.recruitment import BevertonHolt, StockRecruit, lag_corre
 from fishstock.dynamics.steady_state import equilibrium
 from fishstock.errors import InputError, spans
 from fishstock.estimation.checks import Check
-from fishstock.estimation.fitted import doubted_year, natural_mortality
+from fishstock.estimation.fitted import doubted_year, natural_mortality, trusted_f
 from fishstock.estimation.result import Result
 
 _HARVEST_LIMIT = 0.95
@@ -153,7 +153,8 @@ def past_of(result: Result, future: Future, recruits: Recruits) -> Past:
     production = result.method == "aspm"
     limit = future.harvest_limit or (ahead.dynamics.harvest_limit if production else _HARVEST_LIMIT)
     ahead = replace(ahead, dynamics=replace(ahead.dynamics, harvest_limit=limit))
-    f = result.fishing_mortality.reindex(years).to_numpy()
+    # A doubted year class that the settings keep has its own F too.
+    f = trusted_f(result) if recruits.replaced else result.fishing_mortality.loc[years].to_numpy()
     numbers = result.numbers.reindex([*years, years[-1] + 1]).to_numpy().copy()
     ssb = result.timeseries["ssb"].reindex(years).to_numpy()
     lost = [result.estimates["value"].get(f"extra_mortality.{year}", 0.0) for year in years]
