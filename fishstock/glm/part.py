@@ -168,7 +168,8 @@ class Part:
             )
             fit = shapes.tweedie_log_likelihood(self.y, self.mean, shape, scale)
         else:
-            fit = self.response.family().loglike(self.y, self.mean, scale=scale)
+            with np.errstate(all="ignore"):
+                fit = self.response.family().loglike(self.y, self.mean, scale=scale)
         pinned = 0 if self.response.name == "positive" else len(self.pins)
         others = self.response.has_dispersion + (shape is not None)
         return float(2 * (len(self.coefficients) + pinned + others - fit))

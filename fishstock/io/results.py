@@ -70,6 +70,8 @@ def _result(folder: Path, saved: Mapping[str, Any]) -> Result:
         columns=None if saved["estimates"] else ["value", "se", "lower", "upper"],
         dtype=float,
     )
+    for name, column, sign in saved.get("infinite", ()):
+        estimates.loc[name, column] = sign * math.inf
     return Result(
         method=saved["method"],
         stock=project.stock,

@@ -289,7 +289,12 @@ def test_an_all_zero_composition_row_is_announced():
             surveyed_stock(),
             {
                 "selectivity": {"trawl": {"curve": "fixed"}},
-                "indices": {"survey": {"catchability_changes": [{"start": 1990}]}},
+                "indices": {
+                    "survey": {
+                        "catchability": "estimate",
+                        "catchability_changes": [{"start": 1990}],
+                    }
+                },
             },
             "hessian",
         ),

@@ -1,3 +1,5 @@
+import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -35,6 +37,15 @@ def test_a_failed_fit_loads_as_failed(tmp_path):
     assert loaded == result
     assert not loaded.converged
     assert "NOT CONVERGED" in (tmp_path / "report.html").read_text()
+
+
+def test_an_interval_without_end_loads_as_one(tmp_path):
+    result = load_result(FORMAT_1)
+    estimates = result.estimates
+    estimates.loc["k", ["lower", "upper"]] = [-math.inf, math.inf]
+    result = replace(result, estimates=estimates)
+    loaded = load_result(save_result(result, tmp_path, report=False))
+    assert list(loaded.estimates.loc["k", ["lower", "upper"]]) == [-math.inf, math.inf]
 
 
 def test_a_result_in_format_1_still_opens_and_repeats():

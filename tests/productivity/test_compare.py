@@ -9,6 +9,7 @@ import fishstock
 from fishstock import InputError, Units, production, recruitment
 from fishstock.diagnostics import compare
 from fishstock.diagnostics.bootstrap import bootstrap
+from fishstock.io.datasets import dataset_folder
 from fishstock.methods import METHODS
 from tests.helpers import SMALL_SETTINGS, small_stock, surveyed_stock
 
@@ -160,10 +161,11 @@ def test_a_production_model_has_no_units_of_numbers(hake, fitted):
     assert "recruits in millions" in found.subtitle
 
 
-def test_a_plain_table_is_refused(cli):
-    run = cli("compare", "catches.csv")
-    assert run.exit_code == 2
-    assert "a plain table cannot be compared" in run.stderr
+def test_a_lone_table_is_compared_by_the_methods_that_it_allows(cli):
+    run = cli("compare", dataset_folder("hake") / "catch.csv", "--json")
+    found = json.loads(run.stdout)
+    assert list(found["methods"]) == ["production"]
+    assert "xsa" in found["left_out"]
 
 
 def test_fits_that_cannot_share_axes_are_refused(hake):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import Any
@@ -58,10 +59,17 @@ def text_files(result: Result) -> dict[str, str]:
         name: {str(column): _KINDS.get(dtype.kind, "str") for column, dtype in table.dtypes.items()}
         for name, table in tables.items()
     }
+    # JSON has only null for both a missing number and an interval without end.
+    infinite = [
+        [name, column, 1 if value > 0 else -1]
+        for name, row in result.estimates.to_dict("index").items()
+        for column, value in row.items()
+        if math.isinf(value)
+    ]
     return {
         **{f"{name}.csv": csv_text(table, index=False) for name, table in tables.items()},
         **input_files(result.stock, {result.method: result.settings}),
-        SUMMARY: json_text({**summary(result), "columns": columns}),
+        SUMMARY: json_text({**summary(result), "columns": columns, "infinite": infinite}),
     }
 
 
