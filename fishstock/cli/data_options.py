@@ -12,6 +12,10 @@ from typer import Option
 from fishstock.cli.options import Flags, span
 from fishstock.errors import InputError, unknown
 
+BIOLOGY_FLAGS = {
+    name: f"--{name}".replace("_", "-")
+    for name in ("natural_mortality", "maturity", "stock_weight", "catch_weight")
+}
 _UNITS = ("biomass", "weight", "numbers", "length")
 
 
@@ -23,16 +27,44 @@ def _file(flag: str, text: str) -> Any:
     return Option(flag, metavar="FILE", help=text)
 
 
-Units = Annotated[
-    str | None,
-    Option("--units", metavar="KIND=UNIT,...", help="Such as numbers=millions,weight=g."),
-]
+@dataclass(frozen=True)
+class YearlyData:
+    """Series by year: what a bare table lacks, or changes to what a project has."""
+
+    effort_file: Annotated[Path | None, _file("--effort-file", "Fishing effort by year.")] = None
+    index_file: Annotated[
+        list[Path] | None, _file("--index-file", "An index of biomass by year. Repeatable.")
+    ] = None
+    units: Annotated[
+        str | None,
+        Option("--units", metavar="KIND=UNIT,...", help="Such as numbers=millions,weight=g."),
+    ] = None
+
+    def flags(self) -> Flags:
+        from fishstock.io.bare import index_in
+        from fishstock.io.sources import ONLY_FLEET
+
+        flags: Flags = {}
+        if self.effort_file:
+            effort = {"effort": str(self.effort_file.absolute())}
+            flags["--effort-file"] = ("fleets", {ONLY_FLEET: effort})
+        for name, file in _named(self.index_file, "--index-file").items():
+            flags[f"--index-file {file}"] = ("indices", {name: index_in(file)})
+        for given in self.units.split(",") if self.units else ():
+            kind, _, unit = (part.strip() for part in given.partition("="))
+            if kind not in _UNITS:
+                raise InputError(unknown("kind of unit", kind, _UNITS), origin="--units")
+            flags[f"--units {given}"] = (f"units.{kind}", unit)
+        return flags
 
 
 @dataclass(frozen=True)
-class Data:
-    """Biology and tables: what a bare table lacks, or changes to what a project has."""
+class Data(YearlyData):
+    """The same with biology and surveys, for a stock with ages."""
 
+    survey_file: Annotated[
+        list[Path] | None, _file("--survey-file", "An index by year and age. Repeatable.")
+    ] = None
     natural_mortality: Annotated[
         str | None,
         _by_age(
@@ -46,34 +78,14 @@ class Data:
     catch_weight: Annotated[
         str | None, _by_age("--catch-weight", "The weight of a fish in the catch, likewise.")
     ] = None
-    effort_file: Annotated[Path | None, _file("--effort-file", "Fishing effort by year.")] = None
-    index_file: Annotated[Path | None, _file("--index-file", "An index of biomass.")] = None
-    survey_file: Annotated[
-        list[Path] | None, _file("--survey-file", "An index by year and age. Repeatable.")
-    ] = None
-    units: Units = None
 
     def flags(self) -> Flags:
-        flags: Flags = {}
-        for name in ("natural_mortality", "maturity", "stock_weight", "catch_weight"):
-            flag = f"--{name}".replace("_", "-")
+        flags = super().flags()
+        for name, flag in BIOLOGY_FLAGS.items():
             flags[flag] = (f"biology.{name}", _values(getattr(self, name), flag))
-        if self.effort_file:
-            flags["--effort-file"] = ("fleets.fishery.effort", str(self.effort_file.absolute()))
-        if self.index_file:
-            flags["--index-file"] = ("indices", _named(self.index_file))
-        surveys = self.survey_file or []
-        if len({file.stem for file in surveys}) < len(surveys):
-            raise InputError(
-                "each survey is named after its file, so the names must differ",
-                origin="--survey-file",
-            )
-        flags |= {f"--survey-file {file}": ("age_indices", _named(file)) for file in surveys}
-        for given in self.units.split(",") if self.units else ():
-            kind, _, unit = (part.strip() for part in given.partition("="))
-            if kind not in _UNITS:
-                raise InputError(unknown("kind of unit", kind, _UNITS), origin="--units")
-            flags[f"--units {given}"] = (f"units.{kind}", unit)
+        for name, file in _named(self.survey_file, "--survey-file").items():
+            values = {"values": str(file.absolute())}
+            flags[f"--survey-file {file}"] = ("age_indices", {name: values})
         return flags
 
 
@@ -120,6 +132,12 @@ def _values(text: str | None, flag: str) -> float | list[float] | str | None:
     return numbers if len(numbers) > 1 else numbers[0]
 
 
-def _named(file: Path) -> dict[str, dict[str, str]]:
-    """The table of an index that takes its name from its file."""
-    return {file.stem: {"values": str(file.absolute())}}
+def _named(files: list[Path] | None, flag: str) -> dict[str, Path]:
+    """Each index takes the name of its sheet or file, in a form that is easy to type in a key."""
+    from fishstock.io.tables.grid import locate
+
+    files = files or []
+    named = {re.sub(r"[^\w-]+", "_", locate(file).sheet or file.stem): file for file in files}
+    if len(named) < len(files):
+        raise InputError("each is named after its file, so the names must differ", origin=flag)
+    return named

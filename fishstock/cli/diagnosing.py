@@ -6,16 +6,15 @@ from collections.abc import Sequence
 
 from fishstock.cli.options import Changes, Flags
 from fishstock.cli.output import Output
+from fishstock.cli.sources import chosen_method
 from fishstock.cli.terminal import stages
 from fishstock.diagnostics.diagnosis.running import diagnose
-from fishstock.errors import InputError, unknown
 from fishstock.estimation.checked import check_lines
 from fishstock.estimation.result import Result
 from fishstock.io.layers import Override
 from fishstock.io.project import INPUTS, Project
 from fishstock.io.results import load_result
 from fishstock.io.saved.common import SUMMARY
-from fishstock.methods import METHODS
 
 
 def judge(
@@ -32,16 +31,9 @@ def judge(
 
 def _fit(project: Project, method: str | None, changes: Sequence[Override]) -> Result:
     """A saved fit as it stands, unless another method or other inputs are asked for."""
-    if method is not None and method not in METHODS:
-        raise InputError(unknown("method", method, METHODS), origin="--method")
     folder = project.path.parent.parent
     saved = project.path.parent.name == INPUTS and (folder / SUMMARY).is_file()
     unchanged = all(change.key.split(".")[0] == "diagnose" for change in changes)
     if saved and unchanged and len(project.methods) == 1 and method in (None, *project.methods):
         return load_result(folder)
-    if method is None and not project.methods:
-        raise InputError(
-            f"is needed, as the project has no method's settings; choose from {', '.join(METHODS)}",
-            origin="--method",
-        )
-    return project.fit(method or project.methods[0])
+    return project.fit(chosen_method(project, method))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from fishstock.advice.conditions import ALL_FLEETS
 from fishstock.advice.rules import Custom
 from fishstock.advice.rules.files import FileFunction, load_rule
 from fishstock.cli.options import Changes, Flags
@@ -41,7 +42,11 @@ def fleet_levels(control: str, texts: Sequence[str] | None) -> list[Override]:
         except ValueError:
             values = []
         if not fleet or not values:
-            raise InputError("write it as FLEET=NUMBER or FLEET=NUMBER,NUMBER", origin=origin)
+            raise InputError(
+                "write it as FLEET=NUMBER or FLEET=NUMBER,NUMBER. FLEET is one that 'fishstock "
+                f"check' lists or, if it lists none, {ALL_FLEETS}",
+                origin=origin,
+            )
         plan = {fleet: {control: values, "control": control}}
         changes.append(Override("project.fleets", plan, origin))
     return changes

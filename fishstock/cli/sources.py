@@ -19,7 +19,7 @@ from fishstock.errors import InputError, unknown, within
 from fishstock.estimation.result import Result
 from fishstock.io.layers import FORMAT
 from fishstock.io.plain import is_table
-from fishstock.io.project import INPUTS, project_files
+from fishstock.io.project import INPUTS, Project, project_files
 from fishstock.io.results import is_saved_fit, load_result
 from fishstock.io.saved.common import in_folder
 from fishstock.io.sections import section_schema
@@ -57,7 +57,8 @@ class Source:
         """The fit, with a bootstrap of so many ``refits``. A plain table has none."""
         if self.is_table:
             for flag in ["--method"] * bool(method) + ["--assessment-bootstrap"] * bool(refits):
-                raise InputError("needs an assessment, not a plain table", origin=flag)
+                cause = "needs an assessment, not a plain table; fit it with --out DIR and give DIR"
+                raise InputError(cause, origin=flag)
             return None
         result = self._fit(method)
         if not refits:
@@ -76,11 +77,7 @@ class Source:
             if method not in (None, result.method):
                 raise InputError(f"the saved fit is by {result.method}", origin="--method")
             return result
-        if method is None and not self.project.methods:
-            raise InputError(f"say how to assess this stock, with --method {'|'.join(METHODS)}")
-        if method is not None and method not in METHODS:
-            raise InputError(unknown("method", method, METHODS), origin="--method")
-        result = self.project.fit(method or self.project.methods[0])
+        result = self.project.fit(chosen_method(self.project, method))
         warn(result.notes)
         return result
 
@@ -118,6 +115,15 @@ class Source:
             content = {name: section.to_table() for name, section in settings.items()}
             files["settings.toml"] = tomli_w.dumps({"format": FORMAT, **content})
         return in_folder(INPUTS, files)
+
+
+def chosen_method(project: Project, method: str | None) -> str:
+    """That of ``--method``, or else the first that the project has settings for."""
+    if method is None and not project.methods:
+        raise InputError(f"say how to assess this stock, with --method {'|'.join(METHODS)}")
+    if method is not None and method not in METHODS:
+        raise InputError(unknown("method", method, METHODS), origin="--method")
+    return method or project.methods[0]
 
 
 def noted(outcome: Any, notes: Sequence[str]) -> Any:

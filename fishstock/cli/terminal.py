@@ -11,6 +11,7 @@ from typing import ParamSpec
 
 import typer
 
+from fishstock.cli.data_options import BIOLOGY_FLAGS
 from fishstock.errors import InputError
 
 P = ParamSpec("P")
@@ -28,10 +29,18 @@ def guarded(command: Callable[P, None]) -> Callable[P, None]:
             with warnings.catch_warnings(action="ignore", category=UserWarning):
                 command(*args, **kwargs)
         except InputError as error:
-            typer.echo(f"Error: {error}", err=True)
+            typer.echo(f"Error: {error}{_remedy(error)}", err=True)
             raise typer.Exit(BAD_INPUT) from None
 
     return wrapper
+
+
+def _remedy(error: InputError) -> str:
+    """Someone with a bare table has no file in which to set a key of biology."""
+    for name, flag in BIOLOGY_FLAGS.items():
+        if f"biology.{name}: is needed" in str(error):
+            return f". Give it in the project or workbook, or to the assessment with {flag}"
+    return ""
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -63,12 +63,14 @@ def check_scale(stock: Stock) -> None:
 
 
 def scale_doubts(stock: Stock) -> Iterator[str]:
-    """What looks like a wrong unit, but could be right."""
+    """What looks like a wrong unit, a share or a total, but could be right."""
     unit = stock.units.weight
     for quantity, values in _weights(stock).items():
         most = np.nanmax(values, initial=0)
         if most and not _LIGHTEST <= most * SIZES["weight"][unit] <= _HEAVIEST:
             yield f"biology.{quantity} is at most {most:.4g} {unit} a fish. Check units.weight."
+    yield from _shares(stock)
+    yield from _totals(stock)
     ratio = products_ratio(stock)
     if ratio is None or _is_far(_typical(ratio.to_numpy())):
         return
@@ -77,6 +79,29 @@ def scale_doubts(stock: Stock) -> Iterator[str]:
             f"In {years}, catch numbers × weights differ from the catch in mass by a factor of "
             f"over {_FAR:g}. Check that the units are the same in every year."
         )
+
+
+def _shares(stock: Stock) -> Iterator[str]:
+    if stock.catch_numbers is None:
+        return
+    sums = stock.catch_numbers.dropna().sum(axis=1)
+    for whole in (1, 100):
+        if len(sums) > 2 and np.allclose(sums, whole, rtol=0.03):
+            yield (
+                f"The catch at age sums to {whole} in every year, so it is shares and not numbers. "
+                "A VPA of it is wrong: give it as an age composition, with the catch in mass."
+            )
+
+
+def _totals(stock: Stock) -> Iterator[str]:
+    catches = pd.DataFrame({n: f.catch for n, f in stock.fleets.items() if f.catch is not None})
+    catches = catches[catches.sum(axis=1) > 0]
+    for name in catches if min(catches.shape) > 2 else ():
+        if np.allclose(catches[name], catches.drop(columns=name).sum(axis=1), rtol=0.005):
+            yield (
+                f"The catch of the fleet '{name}' is the sum of the others. If it is their total, "
+                "every catch is counted twice."
+            )
 
 
 def _weights(stock: Stock) -> dict[str, Array]:

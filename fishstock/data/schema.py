@@ -105,7 +105,7 @@ def _input_error(fault: Mapping[str, Any]) -> InputError:
     wanted = {
         "model_type": "must be a table",
         "dict_type": "must be a table",
-        "tuple_type": "must be a list",
+        "tuple_type": "must be a list in square brackets",
         "float_parsing": "must be a number",
         "float_type": "must be a number",
         "int_parsing": "must be a whole number",

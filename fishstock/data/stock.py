@@ -261,6 +261,7 @@ class Stock(Frozen):
 
     def _check_fleet(self, fleet: str | None, key: Key) -> None:
         if fleet is None and len(self.fleets) != 1:
-            raise InputError(f"is required, as the stock has {len(self.fleets)} fleets", key)
+            names = f": {', '.join(self.fleets)}" * bool(self.fleets)
+            raise InputError(f"is required, as the stock has {len(self.fleets)} fleets{names}", key)
         if fleet is not None and fleet not in self.fleets:
             raise InputError(unknown("fleet", fleet, self.fleets), key)

@@ -10,11 +10,15 @@ from fishstock.errors import Key
 from fishstock.io.column_names import NAMES
 from fishstock.io.layers import FORMAT
 from fishstock.io.sources import FLEET
-from fishstock.io.tables import Table
-from fishstock.io.tables.labels import plain
+from fishstock.io.tables import Table, read_table
+from fishstock.io.tables.labels import plain, word
 
 _INDEX = re.compile(r"(index|indices|cpue|lpue|survey).*|.*_(index|cpue|lpue|survey)")
-_SPREAD = re.compile(r"(^|_)(cv|se|sd|lower|upper)($|_)")
+# What may be said about an index, in a column or a sheet beside it.
+_ABOUT = re.compile(
+    r"(^|_)(cvs?|se|sd|std|stdev|stderr|err|error|var|variance|ci|lower|upper|low|high|lo|hi|lwr"
+    r"|upr|lcl|ucl|samples|sample_size|hauls|tows|stations|year|month|timing)($|_)"
+)
 
 
 class BareTable:
@@ -59,9 +63,35 @@ def is_index(name: str) -> bool:
     return _INDEX.fullmatch(plain(name)) is not None
 
 
+def is_about_index(name: str) -> bool:
+    """Whether a name is that of an index's error, interval or sampling."""
+    return _ABOUT.search(word(name)) is not None
+
+
+def may_be_index(name: str) -> bool:
+    return not is_about_index(name) and word(name) not in (*NAMES["catch"], *NAMES["effort"])
+
+
+def index_in(path: Path) -> dict[str, Any]:
+    """The table of a project file for the one index that a file holds."""
+    table = read_table(path)
+    if table.has_bins:
+        raise table.place.error("is by age or length; give an index at age with --survey-file")
+    names = list(filter(may_be_index, table.names))
+    stem = plain(table.place.path.stem)
+    names = [n for n in names if plain(n) == stem] or list(filter(is_index, names)) or names
+    if len(names) != 1:
+        listed = ", ".join(f"'{name}'" for name in table.names[:8]) or "none with numbers"
+        raise table.place.error(
+            f"needs just one column that is an index, such as 'cpue'; it has {listed}"
+        )
+    found: dict[str, Any] = indices(table, str(path.absolute()), names)[names[0]]
+    return found
+
+
 def indices(table: Table, file: str, names: list[str]) -> dict[str, Any]:
     """An index for each of these columns, with the CVs of ``NAME_cv``."""
-    names = [name for name in names if not _SPREAD.search(plain(name))]
+    names = list(filter(may_be_index, names))
     found: dict[str, Any] = {}
     for name in names:
         found[name] = {"values": {"file": file, "column": name}}

@@ -4,16 +4,27 @@ from __future__ import annotations
 
 from fishstock.errors import Key
 
+_WEIGHT = ("weight", "weights", "mean_weight")
 NAMES = {
-    "catch": ("catch", "catches", "landings", "yield", "total_catch", "caton"),
-    "effort": ("effort",),
-    "catch_numbers": ("catch_numbers", "catch_at_age", "catch_n", "canum", "numbers", "n"),
+    "catch": ("catch", "catches", "landings", "yield", "total_catch", "total_landings", "caton"),
+    "effort": ("effort", "fishing_effort"),
+    "index": ("index", "cpue", "lpue", "survey"),
+    "catch_numbers": (
+        "catch_numbers",
+        "catch_at_age",
+        "catch_n",
+        "canum",
+        "numbers",
+        "number",
+        "n",
+    ),
     "natural_mortality": ("natural_mortality", "m", "natmor"),
     "maturity": ("maturity", "mat", "proportion_mature", "matprop"),
-    "stock_weight": ("stock_weight", "stock_weights", "stock_wt", "west", "weight", "weights"),
-    "catch_weight": ("catch_weight", "catch_weights", "catch_wt", "weca", "weight", "weights"),
+    "stock_weight": ("stock_weight", "stock_weights", "stock_wt", "west", *_WEIGHT),
+    "catch_weight": ("catch_weight", "catch_weights", "catch_wt", "weca", *_WEIGHT),
     "f_before_spawning": ("f_before_spawning", "harvest_spwn", "fprop"),
     "m_before_spawning": ("m_before_spawning", "m_spwn", "mprop"),
+    "length": ("length", "lengths", "mean_length"),
     "selectivity": ("selectivity", "sel"),
     "ssb": ("ssb", "spawning_biomass", "spawners"),
     "recruits": ("recruits", "recruitment", "rec"),
@@ -34,6 +45,8 @@ def column_names(key: Key) -> list[str]:
 
 def others(key: Key) -> set[str]:
     """The headings that say a column is something else, even if it is a table's only one."""
+    if key[0] == "indices" and key[-1] == "values":
+        return {*NAMES["effort"], *NAMES["catch"]}
     if key[0] == "catch_parts" or key[-1] == "values":
         return {"effort"}
     return {name for names in NAMES.values() for name in names} - set(column_names(key))

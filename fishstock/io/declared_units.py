@@ -13,8 +13,8 @@ from fishstock.io.tables.units import Unit, units_in
 _DIMENSIONS = {"biomass": "mass", "weight": "mass", "numbers": "count", "length": "length"}
 _SIZES = {**SIZES, "length": {"cm": 0.01, "mm": 0.001}}
 # What the key of [units] cannot be measured in.
-_FOREIGN = {"biomass": "count", "numbers": "mass"}
-_NEEDED = {"biomass": "a mass", "numbers": "a count of fish"}
+_FOREIGN = {"biomass": "count", "numbers": "mass", "weight": "length"}
+_NEEDED = {"biomass": "a mass", "numbers": "a count of fish", "weight": "a weight"}
 
 
 class DeclaredUnits:

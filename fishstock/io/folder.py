@@ -43,6 +43,18 @@ def whole(folder: Path) -> Path:
     return earlier if os.path.isdir(earlier) else folder
 
 
+def edited(folder: Path, part: str) -> list[Path]:
+    """The files in one part of a run's output that no longer read as it wrote them."""
+    found = []
+    for name, checksum in (_listed(folder / MANIFEST) or {}).items():
+        if name.startswith(f"{part}/") and _is_inside(folder, name) and (folder / name).is_file():
+            content = (folder / name).read_bytes()
+            # Git may have changed the ends of the lines.
+            if checksum not in map(_checksum, (content, content.replace(b"\r\n", b"\n"))):
+                found.append(folder / name)
+    return found
+
+
 def check_folder(folder: Path) -> None:
     """Refuse, before any work is done, a place that cannot become a folder."""
     try:

@@ -11,7 +11,7 @@ from fishstock.data.scale import check_scale
 from fishstock.data.stock import QUANTITIES, Stock
 from fishstock.errors import InputError, spans
 from fishstock.estimation.text import number
-from fishstock.io.inspection_at_age import problems, products_check
+from fishstock.io.inspection_at_age import filled, problems, products_check
 from fishstock.io.project import Project
 
 
@@ -84,7 +84,9 @@ def as_text(found: Mapping[str, Any]) -> str:
         catch = (
             "no catch" if total is None else f"{number(total)} {found['units']['biomass']} in all"
         )
-        lines.append(f"Fleet '{fleet['name']}': {catch}")
+        # The fleet of a table of numbers at age is only there to be given an effort or an index.
+        if total is not None or len(found["fleets"]) > 1:
+            lines.append(f"Fleet '{fleet['name']}': {catch}")
     for kind, group in (("Index", "indices"), ("Composition", "compositions")):
         lines += [
             f"{kind} '{item['name']}': {item['kind'].replace('_', ' ')}, {item['count']} years in "
@@ -101,6 +103,7 @@ def as_text(found: Mapping[str, Any]) -> str:
 
 
 def _extent(name: str, values: pd.Series[float] | pd.DataFrame, kind: str) -> dict[str, Any]:
+    values = filled(values) if isinstance(values, pd.DataFrame) else values
     years = values.index
     extent = {"name": name, "kind": kind, "years": [years[0], years[-1]], "count": len(years)}
     if kind == "numbers_at_age":
@@ -116,5 +119,6 @@ def _absent(stock: Stock) -> list[str]:
 
 def _gaps(stock: Stock) -> Iterator[str]:
     for name, fleet in stock.fleets.items():
-        if fleet.catch is not None and (blank := spans(fleet.catch.index[fleet.catch.isna()])):
+        missing = () if fleet.catch is None else fleet.catch.index[fleet.catch.isna()]
+        if blank := spans(year for year in missing if year in stock.years):
             yield f"Fleet '{name}': the catch of {blank} is missing."

@@ -46,7 +46,7 @@ def problems(stock: Stock, products: dict[str, Any] | None) -> Iterator[str]:
         yield from _parts(stock, numbers)
     yield from _biology(stock)
     for name, index in stock.age_indices.items():
-        values = index.values
+        values = filled(index.values)
         if index.spare:
             yield f"Index '{name}' is spare: it tunes a VPA only when asked for."
         yield from _gaps_and_zeros(f"Index '{name}'", values)
@@ -60,6 +60,15 @@ def problems(stock: Stock, products: dict[str, Any] | None) -> Iterator[str]:
             idle = ~(index.effort.reindex(values.index) > 0) & (values > 0).any(axis=1)
             if idle.any():
                 yield f"Index '{name}': {spans(values.index[idle])} has a catch but no effort."
+
+
+def filled(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the blank years and ages at its edges, such as those left over in a template."""
+    used = table.dropna(how="all").dropna(how="all", axis=1)
+    if used.empty:
+        return table
+    rows = table.loc[used.index[0] : used.index[-1]]
+    return rows.T.loc[used.columns[0] : used.columns[-1]].T
 
 
 def _gaps_and_zeros(name: str, table: pd.DataFrame) -> Iterator[str]:

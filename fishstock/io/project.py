@@ -22,10 +22,11 @@ from fishstock.estimation.result import Result
 from fishstock.io.datasets import PROJECT_FILE, dataset_folders, refuse_hauls
 from fishstock.io.folder import whole, write_new
 from fishstock.io.layers import FORMAT, Layers, Override
+from fishstock.io.leftovers import leftovers
 from fishstock.io.lowestoft.fileset import find_fileset
 from fishstock.io.opening import open_source
 from fishstock.io.sections import SECTIONS, section_schema
-from fishstock.io.sources import ProjectFile
+from fishstock.io.sources import ProjectFile, with_only_fleet
 from fishstock.io.stock_reader import StockReader
 from fishstock.io.stock_schema import DataTables
 from fishstock.io.stock_writer import stock_tables
@@ -64,7 +65,7 @@ class Project:
         self._changes = tuple(variants), tuple(overrides)
         source = open_source(path)
         self.imported = not isinstance(source, ProjectFile)
-        self._layers = Layers(source, variants, overrides)
+        self._layers = Layers(source, variants, with_only_fleet(source, overrides))
         self.variants = self._layers.descriptions
         self._reader = StockReader(source, self._layers.overridden)
         content = self._layers.content
@@ -75,7 +76,8 @@ class Project:
             self.stock = self._reader.read({k: v for k, v in content.items() if k not in SECTIONS})
             if strict:
                 check_scale(self.stock)
-        notes = [*source.notes, *self._reader.notes, *scale_doubts(self.stock)]
+        notes = [*leftovers(path, content, self.stock), *source.notes, *self._reader.notes]
+        notes += scale_doubts(self.stock)
         self.notes = tuple(dict.fromkeys(notes))
         for name in filter(self._layers.changed, SECTIONS):
             self.settings(name)

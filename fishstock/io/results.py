@@ -14,7 +14,7 @@ from fishstock.errors import InputError
 from fishstock.estimation.checks import Check
 from fishstock.estimation.result import Result
 from fishstock.io.datasets import PROJECT_FILE
-from fishstock.io.folder import whole
+from fishstock.io.folder import edited, whole
 from fishstock.io.project import INPUTS, Project
 from fishstock.io.saved.assessment import INDEXED
 from fishstock.io.saved.common import FORMAT, SUMMARY
@@ -56,6 +56,12 @@ def load_result(folder: str | Path) -> Result:
 def _result(folder: Path, saved: Mapping[str, Any]) -> Result:
     fitter = method(saved["method"]).fit
     project = Project(folder / INPUTS / PROJECT_FILE, strict=False)
+    for file in edited(folder, INPUTS):
+        raise InputError(
+            "was changed after the fit was saved, so the estimates are not those of these inputs. "
+            f"Fit again: fishstock {saved['method']} {folder} --out NEW",
+            origin=str(file),
+        )
     tables = {name: _table(folder, name, columns) for name, columns in saved["columns"].items()}
     indexed: dict[str, Any] = {}
     for name in INDEXED:

@@ -12,7 +12,7 @@ import pandas as pd
 from fishstock.data import AgeIndex, Composition, Fleet, Index, Stock
 from fishstock.data.parts import CatchPart, totals
 from fishstock.data.stock import QUANTITIES
-from fishstock.errors import InputError, Key, spans, within
+from fishstock.errors import InputError, Key, spans, unknown, within
 from fishstock.io import stock_schema as schema
 from fishstock.io.column_names import column_names, others
 from fishstock.io.declared_units import DeclaredUnits
@@ -51,6 +51,7 @@ class StockReader:
         return list(dict.fromkeys(passed_over + self._units.notes + self._notes))
 
     def read(self, content: Mapping[str, Any]) -> Stock:
+        _refuse_strays(content)
         tables = schema.DataTables.parse(content)
         self._units = DeclaredUnits(content.get("units", {}), adopt=self._source.informal)
         fleets = self._members("fleets", tables.fleets, self._fleet)
@@ -150,6 +151,8 @@ class StockReader:
             if path not in self._files:
                 self._files[path] = read_table(path, by=None)
             table = self._files[path]
+            if key[0] == "indices" and self._overridden((*key, "file")):
+                table.note_unused()
         self._used[key], self.origins[key] = table, str(table.place)
         return table
 
@@ -218,6 +221,12 @@ class StockReader:
         if assumed := self._units.assumed(key for key in needed if needed[key]):
             listed = ", ".join(f"{key} in {unit}" for key, unit in assumed.items())
             yield f"No units are given, so these are assumed: {listed}."
+        for name, series in tables.indices.items():
+            if "measures" not in series.model_fields_set and name.lower() not in ("cpue", "lpue"):
+                yield (
+                    f"Index '{name}' is taken to measure exploitable biomass. If it does not, set "
+                    f"indices.{name}.measures."
+                )
         for name, index in tables.age_indices.items():
             if "timing" not in index.model_fields_set:
                 yield (
@@ -245,7 +254,7 @@ class StockReader:
         """The declared years, or else the span of the catches."""
         catches = [fleet.catch for fleet in fleets.values()] + [numbers]
         tables = [table for table in catches if table is not None]
-        if declared is None and self._source.informal:
+        if declared is not None or self._source.informal:
             # The rows of a template, or those that are there for a survey, may go beyond them.
             tables = [table.dropna(how="all") for table in tables]
         present = {year for table in tables for year in table.index}
@@ -261,6 +270,16 @@ class StockReader:
                 f"The catches of {spans(outside)} are outside stock.years, and not used."
             )
         return years
+
+
+def _refuse_strays(content: Mapping[str, Any]) -> None:
+    """A setting for an index with no data is most often one for another index, misnamed."""
+    for group in ("indices", "age_indices", "compositions"):
+        members = content.get(group)
+        if isinstance(members, dict) and all(isinstance(m, dict) for m in members.values()):
+            known = [name for name, member in members.items() if "values" in member]
+            for name in (name for name in members if known and name not in known):
+                raise InputError(f"has no values; {unknown('name', name, known)}", (group, name))
 
 
 def _names(option: schema.Column, key: Key) -> list[str]:

@@ -79,7 +79,7 @@ def test_bad_input_exits_2_and_writes_nothing(cli, project, tmp_path, words, mes
 
 def test_a_project_without_a_method_asks_for_one(cli, simulated, tmp_path):
     save_project(simulated("xsa").stock, tmp_path)
-    assert "--method: is needed" in cli("diagnose", tmp_path).stderr
+    assert "with --method aspm|" in cli("diagnose", tmp_path).stderr
 
 
 def test_two_jobs_give_the_same_verdicts_without_matplotlib(cli, project, tmp_path):

@@ -47,6 +47,9 @@ def command(
     elif file.name == PROJECT_FILE:
         warn(convert(Project(file), target))
         typer.echo(f"Wrote {target}. Next: fishstock check {target}")
+        typer.echo(
+            f"Its settings suit only {name}. For your stock: fishstock init {TEMPLATE} FILE.xlsx"
+        )
     else:
         raise InputError("is a table of hauls, not a stock; copy it to a folder", origin=name)
 

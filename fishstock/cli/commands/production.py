@@ -19,7 +19,7 @@ def command(
         str | None,
         Option("--initial-depletion", metavar="X", help="First biomass / K, or 'estimate'."),
     ] = None,
-    units: data_options.Units = None,
+    data: data_options.YearlyData,
     changes: options.Changes,
     all_variants: options.AllVariants = False,
     mcmc: options.Mcmc = False,
@@ -31,7 +31,7 @@ def command(
     from fishstock.io.toml import parse_assignment
 
     depletion = initial_depletion and parse_assignment(f"x={initial_depletion}")[1]
-    flags = data_options.Data(units=units).flags() | {
+    flags = data.flags() | {
         "--model": ("production.model", model),
         "--initial-depletion": ("production.initial_depletion", depletion),
     }

@@ -22,7 +22,10 @@ from fishstock.io.tables.series import BESIDE, VALUES, Series, keys_of, not_a_bi
 from fishstock.io.tables.totals import total_notes
 
 # Columns that may stand beside those of the ages, besides effort and totals.
-_BESIDE_AGES = re.compile(r"catch(es)?|landings|discards|yield|n|(index|cpue|survey)(_.*)?")
+_BESIDE_AGES = re.compile(
+    r"catch(es)?|landings|discards|yield|n|(index|cpue|survey)(_.*)?|totalnum|tonsland|sopcof.*"
+)
+_OTHER_AXIS = re.compile(r"\b(at|by)[ -](length|year[ -]?class|cohort)", re.IGNORECASE)
 # No fish is first caught this old, but a year written with two digits may be.
 _OLDEST_FIRST_AGE = 40
 
@@ -176,9 +179,19 @@ class Table:
         group = groups[plain(found[0].owner), found[0].measure]
         if kind and group[0].kind not in ("", kind):
             raise self._error(f"is by {group[0].kind}, but a table by {kind} is needed", group[0])
+        if kind == "age" and not group[0].kind:
+            self._refuse_other_axes()
         if len(group) > MOST_COLUMNS:
             raise self.place.error(f"has more than the limit of {MOST_COLUMNS:,} classes")
         return sorted(group, key=lambda series: labels.lower_edge(series.bin or ""))
+
+    def _refuse_other_axes(self) -> None:
+        """Where the headings are bare numbers, only a title can say that they are not ages."""
+        for title in self._frame.titles:
+            found = _OTHER_AXIS.search(title.text)
+            if found and not re.search(r"\bages?\b", title.text, re.IGNORECASE):
+                cause = f"says '{found[0]}', but a table by year and age is needed"
+                raise self.place.error(cause, title)
 
     def _set_aside(self, series: Series) -> None:
         """Among ages, any other column must plainly be something else."""

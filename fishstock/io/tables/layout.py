@@ -87,6 +87,13 @@ def _turned(
 ) -> list[list[Cell]]:
     heading, start = table[0], found.column
     width = max(cell.column for cell in heading if cell.text) + 1
+    for cell in heading[:start]:
+        # Or else its amounts would be taken for the names of the rows.
+        below = [row[cell.column].text for row in table[1:] if cell.column < len(row)]
+        if re.search(r"(1[89]|20)\d\d", cell.text) and any(
+            is_numeric(text) and (cell.column or labels.age_of(text) is None) for text in below
+        ):
+            raise place.error(f"'{cell.text[:40]}' is not a year", cell)
     body = []
     for row in table[1:]:
         if [cell.text for cell in row] == [cell.text for cell in heading] or _is_remark(row, start):

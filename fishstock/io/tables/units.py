@@ -44,6 +44,8 @@ class Unit(NamedTuple):
 
 def units_in(text: str, *, heading: bool = False) -> list[Unit]:
     text = " ".join(re.sub(r"[_]", " ", text[:500].lower()).replace("’", "'").split())
+    # The Lowestoft programs print "Numbers*10**-3" over a table in thousands.
+    text = re.sub(r"\*10\*\*-([369])\b", r" 10^\1", text)
     units = []
     for found in _UNIT.finditer(text):
         marked = re.search(r"([(\[]'?|\bin |\bunits?:? )$", text[: found.start()])

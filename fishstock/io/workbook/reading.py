@@ -57,7 +57,10 @@ class Workbook:
             if role and not (role.member and in_variants.get(sheet, role.member) != role.member):
                 self._take(sheet, role)
             elif sheet not in in_variants:
-                self.notes.append(f"{book.path.name}: passed over the sheet '{sheet}'.")
+                self.notes.append(
+                    f"{book.path.name}: passed over the sheet '{sheet}', as it has no name that is "
+                    "known, such as 'survey NAME' or 'stock_weight'."
+                )
         self.notes += [
             f"{book.path.name}: passed over the hidden sheet '{sheet}'."
             for sheet in book.hidden
@@ -79,8 +82,12 @@ class Workbook:
             if key in set_keys:
                 yield f"the setting {'.'.join(map(str, key))} is used, and not the sheet '{sheet}'"
         fishing = [name for name, f in self._found.get("fleets", {}).items() if "catch" in f]
-        if len(fishing) > 1 and not set(fishing) <= {name for _, name in _members(given)}:
+        named = {name for _, name in _members(given)}
+        if len(fishing) > 1 and not set(fishing) <= named:
             yield f"the catch is that of {' + '.join(fishing)}"
+        for name in self._found.get("fleets", {}) if fishing else ():
+            if name not in (*fishing, *named):
+                yield f"the effort of '{name}' goes with no catch, as none has that heading"
 
     def origin(self, key: Key) -> str:
         sheet = self._sheets.get(key)
@@ -163,8 +170,7 @@ class Workbook:
             if effort := table.find("effort"):
                 yield ("age_indices", member or sheet, "effort"), column(effort)
         elif kind in ("indices", "survey"):
-            names = [name for name in table.names if plain(name) != "effort"]
-            yield from _of_members({"indices": indices(table, sheet, names)}, "indices")
+            yield from _of_members({"indices": indices(table, sheet, table.names)}, "indices")
         else:
             yield ("catch_parts", *kind.split(".")), sheet
 

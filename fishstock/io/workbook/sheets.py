@@ -7,21 +7,23 @@ from typing import NamedTuple
 
 from fishstock.data.parts import PARTS
 from fishstock.data.stock import QUANTITIES
+from fishstock.io.bare import is_about_index
 from fishstock.io.column_names import NAMES
 from fishstock.io.tables.excel import PROSE, Book
 from fishstock.io.tables.labels import is_summary, without_unit, word
 
 GUIDE, SETTINGS, VARIANTS = "read me", "settings", "variants"
+_EITHER_WEIGHT = set(NAMES["stock_weight"]) & set(NAMES["catch_weight"])
 _KINDS: dict[str, tuple[str, ...]] = {
     "guide": PROSE,
     SETTINGS: (SETTINGS, "options"),
     VARIANTS: (VARIANTS,),
     "catch_numbers": (*NAMES["catch_numbers"][:-1], "catch_numbers_at_age"),
     "catch": NAMES["catch"],
-    "effort": ("effort",),
+    "effort": NAMES["effort"],
     "indices": ("indices", "index", "cpue"),
     "biology": ("biology",),
-    **{name: tuple(n for n in NAMES[name] if not n.startswith("weight")) for name in QUANTITIES},
+    **{name: tuple(n for n in NAMES[name] if n not in _EITHER_WEIGHT) for name in QUANTITIES},
     **{
         f"{part}.{key}": (f"{part}_{key}",)
         for part in PARTS
@@ -30,7 +32,10 @@ _KINDS: dict[str, tuple[str, ...]] = {
 }
 # A sheet of one of these kinds is a member of its own, named by the rest of the sheet's name.
 _MEMBER = re.compile(r"(survey|ages|lengths)(?:[\s_-]+(.+))?", re.IGNORECASE)
-_NOT_A_FLEET = re.compile(r"(^|_)(tac|quota|advice|sop|price|ssb|biomass|unnamed)(\b|_)")
+_NOT_A_FLEET = re.compile(
+    r"(^|_)(tac|quota|advice|sop|price|ssb|biomass|unnamed|combined|overall)(\b|_)"
+)
+_BIOLOGICAL = re.compile(r"(^|_)(weights?|wt|maturity|mat|lengths?|effort)($|_)")
 
 
 class Role(NamedTuple):
@@ -44,7 +49,13 @@ def role_of(sheet: str) -> Role | None:
         if name in names or (kind in QUANTITIES and name.removesuffix("_at_age") in names):
             return Role(kind)
     if found := _MEMBER.fullmatch(without_unit(sheet)):
-        return Role(found[1].lower(), found[2] or found[1].lower())
+        member = found[2] or ""
+        # A survey's CVs and mean weights are by year and age too, but are not indices.
+        if found[1].lower() == "survey" and (
+            is_about_index(member) or _BIOLOGICAL.search(word(member))
+        ):
+            return None
+        return Role(found[1].lower(), member or found[1].lower())
     return None
 
 

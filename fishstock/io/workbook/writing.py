@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from fishstock.data.stock import QUANTITIES, Stock
-from fishstock.io.bare import is_index
+from fishstock.io.bare import is_index, may_be_index
 from fishstock.io.column_names import NAMES
 from fishstock.io.stock_writer import GROUPS, safe_name, stock_content, unused_name, with_names
 from fishstock.io.tables import labels
@@ -24,6 +24,8 @@ from fishstock.io.workbook.sheets import Role, may_be_fleet, role_of
 # Excel allows 31 characters, and a copy needs room for its number.
 _LONGEST_NAME = 27
 _MEANINGFUL = re.compile(r"(^|_)(catch|effort|cv|se|sd|lower|upper|value|values|data)($|_)")
+# The tables of a project from which its years and ages may be taken.
+_SPANNING = ("stock", "fleets", "catch_parts", "biology")
 _DEFAULTS = {"description": "", "source": "", "unit": "", "lag": 0, "spare": False}
 
 
@@ -54,12 +56,15 @@ class _Layout:
         varied = "plus_group" in repr(settings.get("variants", {}))
         self._plus = stock.plus_group and not varied
         # Left to the tables, the years and ages follow when the user adds one.
-        if not _holds_tables(settings):
+        variants = settings.get("variants", {}).values()
+        if not any(_holds_tables(changes.get(key)) for changes in variants for key in _SPANNING):
             catches = [stock.catch_numbers, *(fleet.catch for fleet in stock.fleets.values())]
             years = {y for c in catches if c is not None for y in c.dropna(how="all").index}
             if years and range(min(years), max(years) + 1) == stock.years:
                 del content["stock"]["years"]
-            if stock.catch_numbers is not None:
+            by_age = any(isinstance(content["biology"].get(name), tuple) for name in QUANTITIES)
+            tabled = any(isinstance(v, pd.DataFrame) for v in content["biology"].values())
+            if stock.catch_numbers is not None or (by_age and not tabled and not stock.catch_parts):
                 del content["stock"]["ages"]
         if "catch_numbers" in content["stock"]:
             self._at_age("catch_numbers", content["stock"].pop("catch_numbers"), "numbers")
@@ -126,7 +131,9 @@ class _Layout:
     def _indices(self, indices: dict[str, Any]) -> None:
         columns = {}
         for name, index in indices.items():
-            if not self._is_plain(name) or ("cv" in index and index["cv"].isna().all()):
+            if not self._is_plain(name) or not may_be_index(name):
+                break
+            if "cv" in index and index["cv"].isna().all():
                 break
             columns[name] = index.pop("values")
             columns |= {f"{name}_cv": index.pop("cv")} if "cv" in index else {}
