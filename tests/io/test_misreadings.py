@@ -188,3 +188,8 @@ def test_a_saved_fit_is_not_paired_with_inputs_that_were_edited_since(cli):
     for command in ("refpoints", "project", "diagnose"):
         assert "stock.toml: was changed after the fit was saved" in cli(command, "fit").stderr
     assert cli("cohort", "fit").exit_code == 0
+
+
+@pytest.mark.parametrize("command", ["recruit", "refpoints"])
+def test_advice_from_a_bare_catch_at_age_asks_for_an_assessment(cli, command):
+    assert "assess it first with --out DIR" in cli(command, "numbers.csv").stderr
