@@ -15,6 +15,7 @@ from fishstock.dynamics.recruitment import BevertonHolt, Ricker, StockRecruit
 from fishstock.errors import InputError, Key, spans, within
 from fishstock.estimation.fitted import natural_mortality, trusted_f
 from fishstock.estimation.result import Result
+from fishstock.estimation.text import number
 
 # The name of the one fleet of a method that does not tell fleets apart.
 ALL_FLEETS = "total"
@@ -86,6 +87,17 @@ def conditions(
             _require_fishing(result, fishing)
     build = _of_aspm if production else _of_f_at_age
     return build(result, stock_recruit, biology, fishing)
+
+
+def k_notes(result: Result, k: float) -> tuple[str, ...]:
+    """A note if an ASPM's own curve has another ``k`` under recent biology than the fit reports."""
+    own = result.estimates["value"]["k"]
+    if np.isclose(k, own, rtol=1e-3):
+        return ()
+    return (
+        f"K is {number(k)} with recent biology. The fit's own K of {number(own)} has that of "
+        f"{result.stock.years[0]}, so its depletion differs too.",
+    )
 
 
 def gear(result: Result, fleet: str) -> Array:

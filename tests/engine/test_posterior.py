@@ -9,7 +9,7 @@ from scipy import stats
 
 import fishstock
 from fishstock import Check, InputError, Prior
-from fishstock.advice import projection
+from fishstock.advice import projection, refpoints
 from fishstock.advice.simulation.operating import operating_model
 from fishstock.advice.simulation.uncertainty import with_default_draws
 from fishstock.aspm.posterior import target as aspm_target
@@ -230,3 +230,12 @@ def test_projections_take_the_draws_of_a_posterior(fitted, source, method, name)
     assert same == pytest.approx(model.estimate.earlier_ssb[-1])
     assert larger > 1.05 * same
     assert any("posterior" in note for note in model.notes)
+
+
+def test_reference_points_quote_the_intervals_of_a_posterior(base):
+    value = base.estimates["value"]
+    spread = {"posterior_sd": value / 9, "posterior_lower": value / 2, "posterior_upper": 3 * value}
+    sampled = replace(base, estimates=base.estimates.assign(**spread))
+    points = refpoints.calculate(sampled, refpoints.Settings(risk={"runs": 0}))
+    assert points.estimates["upper"]["msy"] == 3 * value["msy"]
+    assert "posterior" in points.intervals

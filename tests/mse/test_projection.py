@@ -10,6 +10,7 @@ from fishstock.advice.conditions import conditions
 from fishstock.advice.simulation.loop import Case, simulate
 from fishstock.advice.simulation.noise import Noise
 from fishstock.advice.simulation.operating import operating_model
+from fishstock.diagnostics.bootstrap import bootstrap, replicates_of
 from fishstock.dynamics import BevertonHolt, equilibrium
 from tests.helpers import small_stock, small_truth
 
@@ -241,3 +242,29 @@ def test_the_f_of_a_doubted_year_class_has_no_say_in_advice(fitted):
     other = replace(fit, fishing_mortality=f)
     assert conditions(fit).schedule.selectivity[0, 0] == 0
     assert np.array_equal(paths(other, **CALM)["catch"], paths(fit, **CALM)["catch"])
+
+
+def test_a_vpa_carries_its_bootstrap_into_the_future(fitted):
+    fit = bootstrap(fitted("haddock-simulated", method="xsa"), replicates=12)
+    refits, flat = replicates_of(fit), {"geometric_mean": [1979, 1986]}
+    model = operating_model("m", fit, projection.Settings(years=1, recruitment=flat))
+    survivors = refits.numbers[:, -1] * np.exp(-refits.fishing_mortality[:, -1] - 0.2)
+    assert model.draws.numbers[:12, 1:] == pytest.approx(survivors[:, :-1])
+    assert model.draws.earlier_ssb[:12, -1] == pytest.approx(refits.timeseries["ssb"][1988])
+    assert any("bootstrap" in note for note in model.notes)
+    assert operating_model("m", fit, projection.Settings(parameter_draws=0)).draws is None
+
+
+def test_an_aspm_whose_fish_have_shrunk_has_one_k_in_all_its_advice():
+    stock = small_stock()
+    weight = stock.table("stock_weight")
+    weight.loc[2015:] *= 0.7
+    fit = small_truth(replace(stock, stock_weight=weight))
+    settings = {**CALM, "years": 200, "fleets": {"trawl": {"catch": 0}}}
+    with pytest.warns(fishstock.DataWarning, match="with recent biology"):
+        k = refpoints.calculate(fit, refpoints.Settings(risk={"runs": 0})).estimates["value"]["k"]
+    with pytest.warns(fishstock.DataWarning, match="with recent biology"):
+        result = projection.project(fit, projection.Settings.parse(settings))
+    assert k < 0.7 * fit.estimates["value"]["k"]
+    assert result.assumptions["k"].iloc[0] == pytest.approx(k)
+    assert result.statistics["final_depletion"].iloc[0] == pytest.approx(1)

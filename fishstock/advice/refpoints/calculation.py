@@ -10,6 +10,7 @@ import pandas as pd
 
 from fishstock import recruitment
 from fishstock._arrays import Array, Real
+from fishstock.advice.conditions import k_notes
 from fishstock.advice.refpoints import wording
 from fishstock.advice.refpoints.basis import Basis, find_basis, resampled, under_curves
 from fishstock.advice.refpoints.equilibria import Equilibria
@@ -144,9 +145,10 @@ def _by_age(
     if risk is not None:
         values["catch_at_risk"] = risk.largest
     estimates = percentile_table(values, {str(name): c.to_numpy() for name, c in drawn.items()})
-    own = basis.origin == "own" and drawn.empty
-    if own and isinstance(source, Result):
-        estimates = _with_own_errors(estimates, source)
+    notes = basis.fit.notes if basis.fit else ()
+    if basis.origin == "own" and isinstance(source, Result):
+        notes += k_notes(source, values["k"])
+        estimates = _with_own_errors(estimates, source) if drawn.empty else estimates
 
     points = {name: found.describe(effort) for name, effort in efforts.items()}
     if found.conditions.rate.any():
@@ -174,7 +176,7 @@ def _by_age(
         "replicates": drawn,
         "recruit": basis.fit,
         "checks": wording.checks(basis, values, drawn, risk, settings),
-        "notes": basis.fit.notes if basis.fit else (),
+        "notes": notes,
     }
 
 
@@ -236,7 +238,9 @@ def _risk(
 
 def _with_own_errors(estimates: pd.DataFrame, result: Result) -> pd.DataFrame:
     """The fit's own intervals, for those of its estimates that these conditions reproduce."""
-    own = result.estimates.reindex(estimates.index)[estimates.columns]
+    own = result.estimates.reindex(estimates.index)
+    if "posterior_sd" in own:
+        own[["se", "lower", "upper"]] = own[["posterior_sd", "posterior_lower", "posterior_upper"]]
     same = np.isclose(own["value"], estimates["value"], rtol=1e-4)
     estimates.loc[same, ["se", "lower", "upper"]] = own.loc[same, ["se", "lower", "upper"]]
     return estimates
@@ -252,7 +256,7 @@ def _pooled(
         now = current if year is None else replicates.timeseries["ssb"][year].to_numpy()
         drawn = _with_status(pooled_estimates(fitted), now)
     estimates = percentile_table({name: float(value) for name, value in values.items()}, drawn)
-    how = "its bootstrap" if drawn else "the delta method"
+    how = "its bootstrap" if drawn else wording.own_errors(result)
     no_crash = {"f_crash": "With a shape of 1 or less, no harvest rate has an equilibrium of zero."}
     return {
         "basis": "From the production curve. F is catch / biomass. Without ages or random "

@@ -44,12 +44,17 @@ def basis(found: Basis, source: Result | pd.DataFrame, settings: Settings) -> st
     return f"{curve}, with the biology of {biology} and the selectivity of {fishing}. F is {f}"
 
 
+def own_errors(result: Result) -> str:
+    return "its posterior" if "posterior_sd" in result.estimates else "the delta method"
+
+
 def intervals(
     found: Basis, source: Result | pd.DataFrame, drawn: pd.DataFrame, assessed: bool
 ) -> str:
     if drawn.empty:
-        if found.origin == "own":
-            return "Intervals are the fit's own, by the delta method, where it has the quantity."
+        if found.origin == "own" and isinstance(source, Result):
+            how = own_errors(source)
+            return f"Intervals are the fit's own, by {how}, where it has the quantity."
         return "There are no intervals, as nothing was resampled."
     start = f"Intervals are percentiles of {len(drawn):,} replicates"
     if not assessed:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fishstock._arrays import Array, Real
+from fishstock.advice.conditions import k_notes
 from fishstock.advice.simulation.gauges import Gauge, gauge
 from fishstock.advice.simulation.luck import Luck, luck_of
 from fishstock.advice.simulation.past import Past, past_of, recruits_of
@@ -170,6 +171,8 @@ def operating_model(name: str, result: Result, future: Future) -> OperatingModel
     fleets, catches = _catches(result, past)
     _check_plans(future, fleets, stock)
     gauges, notes = _gauges(result, past, future)
+    if recruits.curve is None:
+        notes += k_notes(result, past.k)
 
     def truth(past: Past) -> Truth:
         ahead, years = past.conditions, future.fishing_years or 1

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fishstock.advice.simulation.settings import Future
-from fishstock.advice.simulation.uncertainty import FROM_POSTERIOR
+from fishstock.advice.simulation.uncertainty import FROM_BOOTSTRAP, FROM_POSTERIOR
 from fishstock.estimation.analysis import Analysis
 
 
@@ -44,8 +44,10 @@ class Outlook(Analysis):
     def subtitle(self) -> str:
         settings, models = self.settings, len(self.assumptions)
         draws = settings.parameter_draws
-        if draws is None and any(FROM_POSTERIOR in note for note in self.notes):
-            exact = "parameters are drawn from the posterior of each fit that has one"
+        kinds = {FROM_POSTERIOR: "posterior", FROM_BOOTSTRAP: "bootstrap"}
+        used = [kind for words, kind in kinds.items() if any(words in n for n in self.notes)]
+        if draws is None and used:
+            exact = f"parameters are drawn from the {' or '.join(used)} of each fit that has one"
         else:
             exact = "the fits are taken as exact"
         return (

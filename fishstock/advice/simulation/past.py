@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -29,20 +30,25 @@ class Past:
 
     Attributes:
         conditions: Of the years ahead.
-        k: Unfished spawning biomass.
         numbers: At the start of the year; they run one year past the catches.
         fished: The numbers after any extra mortality.
         gears: Selectivity × the mass of a caught fish, by fleet, surveys included.
     """
 
     conditions: Conditions
-    k: float
     numbers: Array
     fished: Array
     ssb: Array
     f: Array
     m: Array
     gears: Mapping[str, Array]
+
+    @cached_property
+    def k(self) -> float:
+        """Unfished spawning biomass under the conditions ahead, as for reference points."""
+        ahead = self.conditions
+        idle = np.zeros(len(ahead.fleets))
+        return float(equilibrium(ahead.dynamics, ahead.schedule, idle).spawning_biomass)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -168,7 +174,6 @@ def past_of(result: Result, future: Future, recruits: Recruits) -> Past:
             raise InputError(f"the fit lacks numbers or F at some age in {years[-1]}")
     past = Past(
         conditions=ahead,
-        k=float(result.estimates["value"].get("k", np.nan)),
         numbers=numbers,
         fished=numbers[:-1] * (1 - np.array(lost))[:, None],
         ssb=ssb,
@@ -190,10 +195,8 @@ def with_curve(past: Past, curve: StockRecruit, replaced: int = 0) -> Past:
         parents = past.ssb[max(born - dynamics.recruit_age, 0)]
         survivors[age] = curve.recruits(parents) * np.exp(-deaths)
     numbers, _ = dynamics.renew(survivors, schedule, list(past.ssb), 1.0)
-    k = equilibrium(dynamics, schedule, np.zeros(len(past.conditions.fleets))).spawning_biomass
     return replace(
         past,
         conditions=replace(past.conditions, dynamics=dynamics),
-        k=float(k),
         numbers=np.vstack([past.numbers[:-1], numbers]),
     )

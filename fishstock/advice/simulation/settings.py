@@ -194,7 +194,8 @@ class Future(Schema):
         use: The names of those to run. By default all.
         years: How many years of fishing follow the last catch.
         parameter_draws: How many sets of parameters to share out among the runs. With 0 the
-            fit is taken as exact, as it is by default unless it has a posterior.
+            fit is taken as exact, as it is by default unless it has a posterior or is a
+            bootstrapped VPA.
         biology_years: How many last years of biology to average.
         fishing_years: The same for selectivity and the recent rate of fishing.
         harvest_limit: The most of any age that a year may take. By default an ASPM's own, or 0.95.

@@ -15,7 +15,9 @@ from fishstock.aspm.population import Trajectory
 from fishstock.aspm.settings import Settings
 from fishstock.dynamics.catch import TINY
 from fishstock.dynamics.population import Schedule
+from fishstock.dynamics.recruitment import StockRecruit
 from fishstock.errors import InputError, spans
+from fishstock.estimation.carried import Replicates, carried
 from fishstock.estimation.draws import posterior_draws
 from fishstock.estimation.parameters import from_scale, to_scale
 from fishstock.estimation.replicates import replicate_rng
@@ -28,14 +30,18 @@ _UNTAKEN = 0.01
 _ATTEMPTS_PER_DRAW = 20
 # The delta method means little beyond this log SD, whose 95% interval spans a factor of 350.
 _WIDEST = 1.5
-_POSTERIOR_DRAWS = 200
+_DEFAULT_DRAWS = 200
+_SCALE = "natural_mortality_scale"
 FROM_POSTERIOR = "draws from the fit's posterior"
+FROM_BOOTSTRAP = "draws from the fit's bootstrap"
 
 
 def with_default_draws(result: Result, future: Future) -> Future:
-    """A fit whose posterior was sampled carries its uncertainty forward unless told not to."""
-    if future.parameter_draws is None and posterior_draws(result, 1) is not None:
-        return future.model_copy(update={"parameter_draws": _POSTERIOR_DRAWS})
+    """A posterior, or a VPA's bootstrap, is carried forward unless the settings say otherwise."""
+    if future.parameter_draws is None and (
+        posterior_draws(result, 1) is not None or _refits(result) is not None
+    ):
+        return future.model_copy(update={"parameter_draws": _DEFAULT_DRAWS})
     return future
 
 
@@ -44,58 +50,106 @@ def draw_pasts(
 ) -> tuple[list[Past], list[str]]:
     """``parameter_draws`` histories, and notes on what they leave out."""
     count = future.parameter_draws or 0
+    curves, origins, remarks = _curves(future, past, recruits)
     if (drawn := posterior_draws(result, count)) is not None:
         pasts = _of_posterior(result, drawn, future, past, recruits)
         notes = [f"The parameters are {count} {FROM_POSTERIOR}."]
+    elif (refits := _refits(result)) is not None:
+        # Each resampled curve goes with the refit whose spawners and recruits it was fitted to.
+        rows = np.resize(np.arange(len(refits)) if origins is None else origins, count)
+        pasts = _of_bootstrap(result, refits, rows, future, recruits)
+        shift = np.median([each.ssb[-1] for each in pasts]) / past.ssb[-1] - 1
+        notes = [
+            f"The numbers and F at age are {count} {FROM_BOOTSTRAP}, whose median last spawning "
+            f"biomass is {shift:+z.0%} from the estimate."
+        ]
     else:
         approximate = _of_aspm if result.method == "aspm" else _of_last_year
         pasts, notes = approximate(result, count, future, past)
-    if recruits.curve is None:
-        return pasts, notes
-    curves = [recruits.curve]
-    if recruits.fit is not None:
-        resamples = recruits.fit.replicates
-        # Depletion has no meaning under a curve with no density dependence.
-        usable = resamples[resamples["flag"] != FLAGS["linear"]]
-        names = ["alpha_mean" if recruits.bias_correction else "alpha", "beta", "gamma"]
-        rows = usable[names[: len(vars(recruits.curve))]].to_numpy()
-        curves = [type(recruits.curve)(*row) for row in rows]
-        curves = [curve for curve in curves if 0 < with_curve(past, curve).k < np.inf]
-        if len(curves) < max(len(resamples) / 2, 1):
-            cause = "most resamples of the stock-recruit curve have no K; fix its steepness"
-            raise InputError(cause, (future.TABLE, "parameter_draws"))
-        if lost := len(resamples) - len(curves):
-            notes.append(f"Left out {lost} of {len(resamples)} resampled curves, which have no K.")
-    return [
-        with_curve(each, curves[position % len(curves)], recruits.replaced)
-        for position, each in enumerate(pasts)
-    ], notes
+    if curves:
+        pasts = [
+            with_curve(each, curves[position % len(curves)], recruits.replaced)
+            for position, each in enumerate(pasts)
+        ]
+    return pasts, notes + remarks
+
+
+def _refits(result: Result) -> Replicates | None:
+    """An ASPM's bootstrap keeps too little to rebuild its fleets' selectivities and rates."""
+    return None if result.method == "aspm" else carried(result)
+
+
+def _curves(
+    future: Future, past: Past, recruits: Recruits
+) -> tuple[list[StockRecruit], Array | None, list[str]]:
+    """The curves to share among the draws, which refit of the assessment each is of, and notes."""
+    if recruits.curve is None or recruits.fit is None:
+        return [] if recruits.curve is None else [recruits.curve], None, []
+    resamples = recruits.fit.replicates
+    # Depletion has no meaning under a curve with no density dependence.
+    usable = resamples[resamples["flag"] != FLAGS["linear"]]
+    names = ["alpha_mean" if recruits.bias_correction else "alpha", "beta", "gamma"]
+    rows = usable[names[: len(vars(recruits.curve))]].to_numpy()
+    curves = [type(recruits.curve)(*row) for row in rows]
+    kept = [at for at, curve in enumerate(curves) if 0 < with_curve(past, curve).k < np.inf]
+    if len(kept) < max(len(resamples) / 2, 1):
+        cause = "most resamples of the stock-recruit curve have no K; fix its steepness"
+        raise InputError(cause, (future.TABLE, "parameter_draws"))
+    lost = len(resamples) - len(kept)
+    note = f"Left out {lost} of {len(resamples)} resampled curves, which have no K."
+    return [curves[at] for at in kept], usable["assessment"].to_numpy()[kept], [note] * (lost > 0)
 
 
 def _of_posterior(
     result: Result, draws: pd.DataFrame, future: Future, past: Past, recruits: Recruits
 ) -> list[Past]:
     """The history of each row of ``draws``."""
-    stock, fixed = result.stock, result.parameters
     rows = [dict(zip(draws.columns, row, strict=True)) for row in draws.to_numpy()]
     if isinstance(result.settings, Settings):
-        population, known = Model(stock, result.settings).population, dict(fixed["value"])
+        population = Model(result.stock, result.settings).population
+        known = dict(result.parameters["value"])
         return [
-            _aspm_past(population(values, population.catches), values["k"], future, past)
-            for values in (known | row for row in rows)
+            _aspm_past(population(known | row, population.catches), future, past) for row in rows
         ]
-    pasts, scale = [], fixed.loc[["natural_mortality_scale"], ["value"]]
-    for row, (numbers, f, _, ssb) in zip(rows, histories(result, draws), strict=True):
-        drawn = replace(
-            result,
-            numbers=stock.labelled(numbers),
-            fishing_mortality=stock.labelled(f),
-            timeseries=pd.DataFrame({"ssb": ssb}, list(stock.years)),
-            parameters=scale.assign(value=row.get(scale.index[0], scale["value"])),
-            tables={},
+    return [
+        past_of(_redrawn(result, numbers, f, ssb, row.get(_SCALE)), future, recruits)
+        for row, (numbers, f, _, ssb) in zip(rows, histories(result, draws), strict=True)
+    ]
+
+
+def _of_bootstrap(
+    result: Result, refits: Replicates, rows: Array, future: Future, recruits: Recruits
+) -> list[Past]:
+    """The history of each refit in ``rows``. Before the years that it keeps, it has the fit's."""
+    years, mean = list(result.stock.years), "natural_mortality"
+    recent, ssb = years[-1] + 1 - refits.years[0], refits.timeseries["ssb"][years].to_numpy()
+    own = [table.loc[years].to_numpy() for table in (result.numbers, result.fishing_mortality)]
+    pasts = {}
+    for row in set(rows):
+        numbers, f = (
+            np.vstack([whole[:-recent], drawn[row, :recent]])
+            for whole, drawn in zip(own, (refits.numbers, refits.fishing_mortality), strict=True)
         )
-        pasts.append(past_of(drawn, future, recruits))
-    return pasts
+        scale = None
+        if _SCALE in result.parameters.index and result.parameters["estimated"][_SCALE]:
+            change = refits.estimates[mean].iloc[row] / result.estimates["value"][mean]
+            scale = change * result.parameters["value"][_SCALE]
+        pasts[row] = past_of(_redrawn(result, numbers, f, ssb[row], scale), future, recruits)
+    return [pasts[row] for row in rows]
+
+
+def _redrawn(result: Result, numbers: Array, f: Array, ssb: Array, scale: float | None) -> Result:
+    """A VPA with another history and, unless it is None, another ``scale`` of M."""
+    stock = result.stock
+    scale = result.parameters["value"].get(_SCALE, 1.0) if scale is None else scale
+    return replace(
+        result,
+        numbers=stock.labelled(numbers),
+        fishing_mortality=stock.labelled(f),
+        timeseries=pd.DataFrame({"ssb": ssb}, list(stock.years)),
+        parameters=pd.DataFrame({"value": {_SCALE: scale}}),
+        tables={},
+    )
 
 
 def _of_last_year(
@@ -174,7 +228,7 @@ def _of_aspm(
         history = population(values, population.catches)
         if (history.catch.sum(axis=1) < least).any():
             continue
-        draws.append(_aspm_past(history, values["k"], future, past))
+        draws.append(_aspm_past(history, future, past))
         if len(draws) == count:
             again = attempt + 1 - len(draws)
             note = f"{again} of {attempt + 1} draws of the parameters could not have given the "
@@ -182,7 +236,7 @@ def _of_aspm(
     raise InputError("few draws of the parameters could have given the recorded catches", key)
 
 
-def _aspm_past(history: Trajectory, k: float, future: Future, past: Past) -> Past:
+def _aspm_past(history: Trajectory, future: Future, past: Past) -> Past:
     biology, fishing = future.biology_years or 1, future.fishing_years or 1
     whole = history.schedule
     ahead = replace(
@@ -198,7 +252,6 @@ def _aspm_past(history: Trajectory, k: float, future: Future, past: Past) -> Pas
     )
     return Past(
         conditions=ahead,
-        k=float(k),
         numbers=history.numbers,
         fished=history.fished,
         ssb=history.spawning_biomass[:-1],
