@@ -11,6 +11,7 @@ from fishstock.advice.simulation.loop import Case, simulate
 from fishstock.advice.simulation.noise import Noise
 from fishstock.advice.simulation.operating import operating_model
 from fishstock.diagnostics.bootstrap import bootstrap, replicates_of
+from fishstock.diagnostics.compare.measures import measure
 from fishstock.dynamics import BevertonHolt, equilibrium
 from tests.helpers import small_stock, small_truth
 
@@ -241,6 +242,9 @@ def test_the_f_of_a_doubted_year_class_has_no_say_in_advice(fitted):
     f.loc[1984, 0] = 3.0
     other = replace(fit, fishing_mortality=f)
     assert conditions(fit).schedule.selectivity[0, 0] == 0
+    quick = fishstock.recruitment.Settings(bootstrap=0)
+    compared = measure(fit, 1984, None, quick, refpoints.Settings()).estimates["value"]
+    assert compared["f_final"] == f.loc[1984, 1:].max()
     assert np.array_equal(paths(other, **CALM)["catch"], paths(fit, **CALM)["catch"])
 
 

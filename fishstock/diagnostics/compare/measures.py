@@ -14,7 +14,7 @@ from fishstock.diagnostics.compare.settings import EstimateName, SeriesName
 from fishstock.dynamics.population import spawners
 from fishstock.errors import InputError
 from fishstock.estimation.carried import Replicates, carried
-from fishstock.estimation.fitted import natural_mortality
+from fishstock.estimation.fitted import doubted_year, natural_mortality, trusted_f
 from fishstock.estimation.intervals import percentile_interval
 from fishstock.estimation.result import Result
 
@@ -117,8 +117,11 @@ def _by_age(
         name: _own(result, name, replicates) for name in ("ssb", "midyear_biomass", "f", "recruits")
     }
     unknown = pd.DataFrame(np.nan, numbers.index, COLUMNS)
+    summary = pd.Series(stock.summary_f(trusted_f(result)), numbers.index)
     if not own_f:
-        series["f"] = unknown.assign(value=stock.summary_f(f.to_numpy()))
+        series["f"] = unknown.assign(value=summary)
+    elif doubted_year(result) is not None:
+        series["f"] = _rescaled(series["f"], summary)
     if series["midyear_biomass"]["value"].isna().all():
         mass = (
             numbers * np.exp(-(f + m) / 2) * stock.table("catch_weight") * stock.units.mass_factor
