@@ -11,6 +11,8 @@
 # You need the exponential function and a little numpy. All the data here are made up.
 
 # %%
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -283,6 +285,9 @@ say("""
 # fishstock ten such years, and our bad guess.
 
 # %%
+# We give no weights or maturity, so fishstock would warn that it cannot report a biomass.
+warnings.simplefilter("ignore", fishstock.DataWarning)
+
 years = range(2001, 2011)
 stock = fishstock.Stock(
     name="One cohort, repeated",

@@ -58,7 +58,8 @@ say("""
 # | Oldest-age $F$ | `oldest_f` | The $F$ at the last age, in each earlier year |
 #
 # Pope's equation, $N = N' e^M + C e^{M/2}$, then fills in every diagonal. Start with a rough
-# pattern by age, and try three terminal values.
+# pattern by age, and try three terminal values. We compare them by the *spawning biomass*, the
+# mass of all the mature fish: numbers × weight × the share that is mature, summed over the ages.
 
 # %%
 rough = [0.0001, 0.01, 0.2, 0.7, 1, 1, 1, 1, 1, 1, 1, 1]
@@ -93,7 +94,8 @@ say(f"""
 # where $q$ is the *catchability*. The early years have converged, so their $F$ is nearly the same
 # whatever we guess, and they show the relation. A good terminal $F$ is one that makes the recent
 # years follow it too. Choosing it so is called *tuning*. Like O'Boyle, we use the mean $F$ at ages
-# 5 to 7 and let the line have an intercept.
+# 5 to 7 and let the line have an intercept. $R^2$, the share of the variance of $F$ that the line
+# explains, measures how well they follow it.
 
 # %% tags=["fold"]
 fig, panels = plt.subplots(1, 3, sharex=True, sharey=True, figsize=(8, 3))
@@ -223,7 +225,7 @@ show(plots.trajectories(runs, "f"), "Mean F at ages 5-7 by five rules, and the t
 # %%
 last = pd.DataFrame({name: run.timeseries.loc[1988, ["f", "ssb"]] for name, run in runs.items()}).T
 last["error"] = last["ssb"] / last.loc["Truth", "ssb"] - 1
-show(last, "F, spawning biomass (t) and its error in 1988.", {"error": "+.0%"})
+show(last, "Mean F at ages 5-7, spawning biomass (t) and its error in 1988.", {"error": "+.0%"})
 
 assert all(run.converged for run in runs.values())
 assert last["error"].drop("Truth").abs().idxmin() == "Best R²"

@@ -69,7 +69,8 @@ say(f"""
 #
 # The unknowns are now the size of each cohort, one $F_y$ a year, and $b$. From them the equations
 # of tutorial 1 predict the mass caught, $\hat Y_y$, and the proportions at age, $\hat P_{y,a}$. We
-# choose the unknowns to minimise the negative log-likelihood, or *objective*:
+# compare these with the observed $Y_y$ and $P_{y,a}$, and choose the unknowns to minimise the
+# negative log-likelihood, or *objective*:
 #
 # $$
 # Q \sum_{y,a} P_{y,a} \ln \frac{P_{y,a}}{\hat P_{y,a}} +
@@ -240,9 +241,14 @@ gap = thesis.timeseries["ssb"] / printed - 1
 assert mixed.check("bootstrap").status == residual.check("bootstrap").status == "pass"
 assert (thesis.timeseries["ssb"] / tables["s05_e20"] - 1).abs().mean() < gap.abs().mean()
 assert np.ptp(loose) > 2 * np.ptp(tight)
+assert (
+    residual.timeseries["ssb_bootstrap_cv"].loc[:1975]
+    > 3 * mixed.timeseries["ssb_bootstrap_cv"].loc[:1975]
+).all()
 say(f"""
     For 1983 the thesis's scheme gives {tight.iloc[0]:.0f} to {tight.iloc[1]:.0f} thousand tonnes, a
-    CV of {mixed.estimates.loc["ssb_final", "bootstrap_cv"]:.0%}; the thesis prints 21%. With errors
+    CV of {mixed.estimates.loc["ssb_final", "bootstrap_cv"]:.0%}; the thesis prints
+    {tables.loc[1983, "cv_effort_q2500"]:.0%}. With errors
     as large as the real residuals the interval is {loose.iloc[0]:.0f} to {loose.iloc[1]:,.0f}, and
     the early years are uncertain too. **A bootstrap that draws from the assumed errors only repeats
     the assumption.**

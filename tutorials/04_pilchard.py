@@ -68,6 +68,9 @@ say(f"""
 # so selectivity changed. And the birds turned to anchovy as pilchard grew scarce, so the thesis
 # stops the guano series in 1971.
 #
+# The ages themselves are doubtful. One age-length key served from 1950 to 1971, and it was adjusted
+# roughly once it was thought that the fish had been aged too old.
+#
 # ## Is guano an index of anything?
 #
 # The thesis argues, from the records of many islands, that this island's harvest followed the
@@ -238,12 +241,19 @@ assert list(usable.index) == ["Logistic", "Early", "Dome"]
 assert spread[1950] > 3
 assert spread[1966] < 1.1
 assert (table.loc[["Early", "Dome"], 1950] > table.loc[["Early", "Dome"], 1961]).all()
+assert all(
+    fits[name].timeseries.loc[1961, "ssb"] > 2 * fits[name].timeseries.loc[1957, "ssb"]
+    for name in usable.index
+)
 assert table["Objective"].idxmin() == "Dome"
 assert table["Objective"].idxmax() == "Thesis"
 say(f"""
     The three usable fits differ by a factor of {spread[1950]:.1f} in 1950, and by only
     {spread[1966] - 1:.0%} in 1966. Under Early and Dome the stock was larger in 1950 than at the
-    peak of 1961, which is the second account. Dome has the lowest objective, with more parameters,
+    peak of 1961, as in the second account. But in all three it more than doubles between 1957 and
+    1961, as in the first. Only the failed fit has one long decline.
+
+    Dome has the lowest objective, with more parameters,
     and puts 1950 at {table.loc["Dome", 1950]:,.0f} thousand tonnes. The logistic fit's 95% interval
     for that year ended at {fit.timeseries.loc[1950, "ssb_upper"] / 1000:.0f}.
 """)

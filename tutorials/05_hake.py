@@ -149,7 +149,8 @@ say(f"""
 # A VPA describes the past, and has no MSY of its own. We build one in three steps, here for
 # `mlvpa`.
 #
-# **First, follow one recruit** through life at a fixed $F$, as in tutorial 1. Let $l_a$ be its
+# **First, follow one recruit** through life at a fixed $F$, as in tutorial 1. At age $a$ it bears
+# $F_a$, which is $F$ times the recent selectivity, and $Z_a = F_a + M$. Let $l_a$ be its
 # chance of reaching age $a$ and $m_a$ its chance of being mature. It weighs $w_a$ at the start of
 # the year and $v_a$ in the catch. It can be expected to give a yield, and a spawning biomass, of
 #
@@ -199,8 +200,8 @@ show(plots.advice.equilibria(points), "Yield and spawners, for one recruit and a
 value = points.estimates["value"]
 assert value["ssb_final"] < value["ssb_msy"] / 2
 say(f"""
-    MSY is {value["msy"] / 1000:.0f} thousand tonnes, at an $F$ of {value["f_msy"]:.2f} and a
-    spawning biomass of {value["ssb_msy"] / 1000:.0f} thousand. Beyond an $F$ of
+    MSY is {value["msy"] / 1000:.0f} thousand tonnes, at an $F$ of {value["f_msy"]:.2f} on the most
+    fished age and a spawning biomass of {value["ssb_msy"] / 1000:.0f} thousand. Beyond an $F$ of
     {value["f_crash"]:.2f}, marked Fcrash, the fish no longer replace themselves. The spawning
     biomass of 1984 is {value["ssb_final"] / 1000:.0f} thousand tonnes, or
     {value["ssb_over_ssb_msy_final"]:.2f} of $B_{{MSY}}$. The thesis prints an MSY of 142 thousand
@@ -249,12 +250,22 @@ advice = pd.DataFrame({"MSY": msy, "B / B_MSY": status, "τ": tau, "Quota": quot
 show(advice.rename_axis("Method"), "The quota from each method, in thousands of tonnes.")
 
 assert np.isclose(quota["mlvpa"], value["quota_01"] / 1000, rtol=1e-3)
+assert all(
+    np.isclose(quota[name], each.estimates["value"]["quota_01"] / 1000, rtol=1e-3)
+    for name in ("aspm", "production")
+    for each in [
+        refpoints.calculate(
+            comparison.results[name], refpoints.Settings(current_year=1984, risk={"runs": 0})
+        )
+    ]
+)
 assert quota.max() > 4 * quota.min()
 say(f"""
     The quotas run from {quota.min():.0f} to {quota.max():.0f} thousand tonnes, with a median of
     {quota.median():.0f}. The catch of 1984 was {catch[1984] / 1000:.0f}, and the thesis advised 70
     from its VPA. A quota is proportional to the current biomass, the very thing that tutorial 1
-    showed to be least known. (`refpoints.calculate` gives this figure as `quota_01`.)
+    showed to be least known. (`refpoints.calculate` gives this figure as `quota_01`. For `aspm` and
+    `production` it starts from the biomass of 1985, unless `current_year` says 1984.)
 """)
 
 # %% [markdown]
@@ -307,8 +318,11 @@ assert middle["mlvpa"] < 0.2
 assert (middle.drop("mlvpa") > 0.4).all()
 assert (large.drop("aspm") < 0.05).all()
 assert msy["mlvpa"] > 120
+assert (small.drop("aspm") > 1).all()
 say(f"""
-    The smallest catch rebuilds the stock in every case. The middle one is safe or ruinous according
+    The smallest catch rebuilds the stock in every case. Under `mlvpa` it even passes $K$ for a
+    time, because Ricker's curve gives more recruits on the way up than it does at $K$: do not bank
+    on that. The middle one is safe or ruinous according
     to one poorly known year class. The largest empties the sea in both `mlvpa` cases, although it
     is below that model's MSY of {msy["mlvpa"]:.0f} thousand tonnes. A depleted stock cannot yield
     MSY.
@@ -391,7 +405,8 @@ say(f"""
     MSY. A higher $M$ means that more fish were in the sea, so the biomass rises by
     {change["B in 1984"]:.0%}. But more of them die before they can be caught, and a smaller share
     may be taken. The two nearly cancel, and the quota changes by {change["Quota"]:.0%}. Here the
-    choice of method matters far more than this change in $M$.
+    choice of method matters far more than this change in $M$. Do not take the cancelling for a law:
+    in the thesis's own fit the same change raises the quota from 70 to 85 thousand tonnes.
 """)
 
 # %% [markdown]

@@ -127,10 +127,11 @@ say(f"""
 # \qquad \varepsilon \sim N(0, \sigma^2).
 # $$
 #
-# The small constant $\delta$ gives an empty haul a logarithm. Following Furman, it is a share
-# $\theta = 0.05$ of the mean catch rate. One level of each factor is the *reference*, with an
-# effect of zero. The *standardised index* is the catch rate that the model predicts for each year
-# at the reference season and time:
+# Here $\mu$ is a constant, $\alpha$, $\beta$ and $\gamma$ are the effects of year, season and time,
+# and $\varepsilon$ is the luck of the haul. The small constant $\delta$ gives an empty haul a
+# logarithm. Following Furman, it is a share $\theta = 0.05$ of the mean catch rate. One level of
+# each factor is the *reference*, with an effect of zero. The *standardised index* is the median
+# catch rate that the model predicts for each year at the reference season and time:
 #
 # $$
 # I_y = e^{\mu + \alpha_y} - \delta.

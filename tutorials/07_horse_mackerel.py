@@ -67,8 +67,9 @@ from fishstock.diagnostics import diagnosis
 # $$
 #
 # where $p$ and $\hat p$ are the observed and predicted proportions in a length class, and each
-# series has its own $\sigma$. This *objective* is a negative log-likelihood, so lower is better,
-# and a difference of less than about 2 is weak evidence.
+# series has its own $\sigma$. (A survey's changes from year to year, with its sampling error.) Each
+# sum runs over all the observations. This *objective* is a negative log-likelihood, so lower is
+# better, and a difference of less than about 2 is weak evidence.
 #
 # These inputs are **fixed, not estimated**: $M = 0.3$, $h = 0.75$, $\sigma_R = 0.5$, the weight of
 # 0.35, growth, maturity, the purse seiners' selectivity, and $q = 0.75$ for the autumn survey.
@@ -137,7 +138,8 @@ say(f"""
 #
 # A *retrospective analysis* takes off the last year of data, refits, and repeats. Each of these
 # *peels* is the assessment that we would have made at the time. Mohn's $\rho$ is the mean relative
-# difference between a peel's last estimate and today's estimate for that year:
+# difference between a peel's last estimate and today's estimate for that year. With $n$ peels, and
+# data up to the year $T$,
 #
 # $$
 # \rho = \frac{1}{n} \sum_{y = T - n}^{T - 1}
@@ -215,8 +217,8 @@ say(f"""
 #
 # On the right of the profile it is mainly the autumn survey that objects, and it can do so only
 # because we fixed its catchability. To say that $q = 0.75$ is to say that the survey sees three
-# quarters of the biomass within its reach. That is a judgement, not a measurement. Furman took 0.5
-# and 1 as reasonable bounds, so we try both.
+# quarters of the biomass within its reach. That is a judgement, not a measurement. Furman and
+# earlier assessments took 0.5 and 1 to span the realistic values, so we try both.
 
 # %%
 fits = {"q = 0.75": fit}

@@ -241,7 +241,8 @@ say(f"""
 # ## Trying to break it
 #
 # The rule is safe in the worlds that we thought of first. A *robustness trial* puts it in one that
-# it was not tuned for. Here are four changes to Model 1's future. The last two are our own.
+# it was not tuned for. Furman had no time to run any, so these four changes to Model 1's future
+# are our own.
 
 # %%
 futures = {
@@ -368,12 +369,12 @@ show(
 )
 
 assert (braked["risk"] > trials["risk"]).all()
-assert braked["verdict"]["CPUE reads 20% high"] == "misses"
+assert (braked["verdict"][["CPUE reads 20% high", "30% fewer recruits"]] == "misses").all()
 say(f"""
     Every trial is safer, and in the ordinary future the catch is
     {braked["mean_catch"]["As before"]:,.0f} t against {trials["mean_catch"]["As before"]:,.0f} t.
-    But the rule still misses the target when CPUE reads high. Brakes are no use until the index
-    says that they are needed.
+    But the rule still fails both of those trials. Brakes are no use until the index says that they
+    are needed, and it says so late, or never.
 """)
 
 # %% [markdown]

@@ -127,10 +127,11 @@ say("""
 # \qquad w_a = \frac{1}{\sigma_a^2 e^{F_a^{\text{cum}}}}.
 # $$
 #
-# Here "cum" is the mortality from age $a$ to the end, and $\sigma_a$ is the survey's scatter at
-# that age. XSA also gives old years less weight, and adds one more estimate to the mean: the
-# survivors that there would be if $F$ were like that of the years, or the ages, before. This is
-# *shrinkage*. It steadies the answer, but it assumes that nothing has changed.
+# Here $P$ is the number of survivors, "cum" is the mortality from age $a$ to the end, and
+# $\sigma_a$ is the survey's scatter at that age. XSA also gives old years less weight, and adds one
+# more estimate to the mean: the survivors that there would be if $F$ were like that of the years,
+# or the ages, before. This is *shrinkage*. It steadies the answer, but it assumes that nothing has
+# changed.
 
 # %%
 first_try = xsa.fit(stock)
@@ -221,6 +222,39 @@ say(f"""
 """)
 
 # %% [markdown]
+# We can mark this too. `refpoints` also takes a plain table by age and a given curve, so we hand it
+# the true ones.
+
+# %%
+true_life = pd.DataFrame(
+    {
+        "selectivity": made_up_stock.SELECTIVITY / made_up_stock.SELECTIVITY[2:6].mean(),
+        "natural_mortality": made_up_stock.M,
+        "maturity": made_up_stock.MATURITY,
+        "stock_weight": made_up_stock.WEIGHT,
+        "catch_weight": made_up_stock.WEIGHT,
+    },
+    made_up_stock.AGES,
+)
+true_curve = {"name": "beverton-holt", "alpha": made_up_stock.ALPHA, "beta": made_up_stock.BETA}
+given = refpoints.Settings.parse({"curve": true_curve, "plus_group": True, "risk": {"runs": 0}})
+names = {"f_msy": "F at MSY", "msy": "MSY (t)", "ssb_msy": "Biomass at MSY (t)", "k": "K (t)"}
+marked = reference.loc[list(names), ["value", "lower", "upper"]].assign(
+    truth=refpoints.calculate(true_life, given).estimates["value"]
+)
+show(
+    marked.rename(names).rename_axis(None).T,
+    "Our reference points, their 95% intervals and the truth.",
+)
+
+assert marked["truth"].between(marked["lower"], marked["upper"]).all()
+say(f"""
+    Each interval holds the truth, and no estimate is out by more than
+    {(marked["value"] / marked["truth"] - 1).abs().max():.0%}. We had the luck to fit the right form
+    of curve. Exercise 3 tries the wrong ones.
+""")
+
+# %% [markdown]
 # ## Catch advice
 #
 # The data end in 2024, we are working in 2025, and the limit is for 2026. So the forecast has to
@@ -228,6 +262,7 @@ say(f"""
 
 # %%
 forecast = projection.project(fit)
+warnings.filterwarnings("ignore", "base: Future recruits")  # once is enough
 options = forecast.options.set_index("basis")
 show(forecast.option_table("base"), "Catch options. SSB is the spawning biomass.")
 
@@ -248,7 +283,8 @@ say(f"""
 
 # %% [markdown]
 # The command line does the same in three steps. The first saves the fit, the other two read it, and
-# each writes a `report.html`.
+# each writes a `report.html`. Add `--bootstrap 200` to the first, and the other two carry the
+# assessment's own error into their intervals.
 #
 # ```sh
 # fishstock xsa stock.xlsx --exact --shrink-se 1.5 --shrink-ages 2 --out assessment

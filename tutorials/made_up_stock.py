@@ -16,6 +16,7 @@ MATURITY = np.array([0, 0.1, 0.5, 0.9, 1, 1, 1, 1, 1, 1])
 SELECTIVITY = np.array([0.05, 0.3, 0.8, 1, 0.85, 0.62, 0.52, 0.5, 0.5, 0.5])
 F = np.interp(YEARS, [1995, 2008, 2017, 2024], [0.25, 0.85, 0.85, 0.45])
 SURVEY_CATCHABILITY = np.array([0.01, 0.02, 0.025, 0.025, 0.025, 0.025, 0.025, 0.025])
+ALPHA, BETA = 30_000, 15_000
 SIGMA_R, SURVEY_SD, FISH_AGED = 0.4, 0.25, 1000
 
 
@@ -30,7 +31,7 @@ class Simulation(NamedTuple):
 
 def mean_recruits(ssb: float) -> float:
     """Thousands of fish from tonnes of spawners, by a Beverton-Holt curve."""
-    return 30_000 * ssb / (15_000 + ssb)
+    return ALPHA * ssb / (BETA + ssb)
 
 
 def simulate(seed: int = 1) -> Simulation:
