@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import difflib
 from pathlib import Path
 
 from fishstock.data.limits import LARGEST_FILE
-from fishstock.errors import InputError, unknown
+from fishstock.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -58,8 +59,10 @@ def absence(path: Path) -> str:
         return "is not a file"
     if not path.parent.is_dir():
         return "no such file"
-    others = sorted(other.name for other in path.parent.iterdir())[:50]
-    return unknown("file", path.name, others) if others else "no such file"
+    nearest = difflib.get_close_matches(
+        path.name, [other.name for other in path.parent.iterdir()], 1
+    )
+    return f"no such file; did you mean '{nearest[0]}'?" if nearest else "no such file"
 
 
 def _decode(raw: bytes) -> str:
