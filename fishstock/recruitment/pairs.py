@@ -75,7 +75,9 @@ def _of_fit(result: Result) -> tuple[pd.DataFrame, list[str]]:
     series, notes = result.timeseries, []
     for name in ("ssb", "recruits"):
         if name not in series or series[name].isna().all():
-            raise InputError(f"this {result.method} fit has no series of {name} to fit a curve to")
+            cause = f"this {result.method} fit has no series of {name} to fit a curve to"
+            needs = "; it needs biology.stock_weight and biology.maturity" * (name == "ssb")
+            raise InputError(cause + needs * (result.method != "production"))
     # The recruits of the year after the catches are a forecast.
     estimated = series.index <= result.stock.years[-1]
     if (year := doubted_year(result)) is not None:

@@ -110,6 +110,12 @@ def observations(
             )
         usable = _usable(catches, name, index, chosen, zeros, open_groups, notes)
         found += [usable] if len(usable.values) else []
+    for name, fleet in stock.fleets.items() if surveyed else ():
+        if fleet.effort is not None and name not in (*settings, *stock.age_indices):
+            notes.append(
+                f"The effort of fleet '{name}' is not used, as the stock has an index at age. Its "
+                "setting use = true (--use-index) brings it in."
+            )
     return found, notes
 
 

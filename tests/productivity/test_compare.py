@@ -11,6 +11,7 @@ from fishstock.diagnostics import compare
 from fishstock.diagnostics.bootstrap import bootstrap
 from fishstock.io.datasets import dataset_folder
 from fishstock.methods import METHODS
+from fishstock.vpa import separable, xsa
 from tests.helpers import SMALL_SETTINGS, small_stock, surveyed_stock
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -176,3 +177,21 @@ def test_fits_that_cannot_share_axes_are_refused(hake):
         of_fits({"a": hake}, f_ages=[3, 30])
     with pytest.raises(InputError, match="did you mean 'xsa'"):
         of_fits({"a": hake}, methods=["xas"])
+
+
+def test_without_weights_f_and_recruits_are_still_compared():
+    stock = fishstock.load_project("haddock-simulated").stock
+    bare = replace(stock, catch_weight=None, stock_weight=None, maturity=None)
+    comparison = compare.run(bare, compare.Settings(methods=["cohort", "xsa"]))
+    assert set(comparison.series.index.get_level_values("series")) == {"f", "recruits"}
+    assert list(comparison.readable()) == ["The stock in 1988"]
+
+
+def test_effort_that_a_fit_passes_over_is_noted():
+    stock = fishstock.load_project("haddock-simulated").stock
+    survey = fishstock.AgeIndex(values=stock.catch_numbers.loc[:, 2:7], timing=(0, 1))
+    both = replace(stock, age_indices={"survey": survey})
+    assert any("effort of fleet 'trawl'" in note for note in xsa.fit(both).notes)
+    assert not any("effort of fleet" in note for note in xsa.fit(stock).notes)
+    notes = separable.fit(both, separable.Settings(terminal_f=0.3)).notes
+    assert any("'trawl', 'survey'" in note for note in notes)

@@ -122,7 +122,8 @@ def _by_age(
         series["f"] = unknown.assign(value=summary)
     elif doubted_year(result) is not None:
         series["f"] = _rescaled(series["f"], summary)
-    if series["midyear_biomass"]["value"].isna().all():
+    weighed = stock.catch_weight is not None or stock.growth is not None
+    if weighed and series["midyear_biomass"]["value"].isna().all():
         mass = (
             numbers * np.exp(-(f + m) / 2) * stock.table("catch_weight") * stock.units.mass_factor
         )

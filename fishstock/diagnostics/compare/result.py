@@ -68,7 +68,8 @@ class Comparison(Analysis):
             else ""
         )
         f = self.f_definition
-        return f"{len(self.results)} fits compared. {units}F is the {f[0].lower()}{f[1:]}"
+        count = len(self.results)
+        return f"{count} fit{'s' * (count > 1)} compared. {units}F is the {f[0].lower()}{f[1:]}"
 
     @property
     def verdict(self) -> str:
@@ -116,7 +117,8 @@ class Comparison(Analysis):
             "MSY": table.iloc[:, 4:8],
             f"Status in {self.year}": table.iloc[:, 8:],
         }
-        return {caption: part[~part.isin(["", "-"]).all(axis=1)] for caption, part in parts.items()}
+        parts = {name: part[~part.isin(["", "-"]).all(axis=1)] for name, part in parts.items()}
+        return {name: part for name, part in parts.items() if len(part)}
 
     def remarks(self) -> list[str]:
         return [

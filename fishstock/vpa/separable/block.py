@@ -50,6 +50,11 @@ class Block:
                 "younger ones are back-calculated."
             )
         self.notes += catches.zero_notes()
+        tuning = [name for name, fleet in stock.fleets.items() if fleet.effort is not None]
+        tuning += [*stock.age_indices, *stock.indices]
+        if tuning and settings.terminal_f is not None:
+            names = ", ".join(map(repr, dict.fromkeys(tuning)))
+            self.notes.append(f"As terminal_f is given, no effort or index is used: {names}.")
 
 
 def _longest(known: Array) -> slice:
