@@ -189,3 +189,14 @@ def test_effort_cannot_set_the_scale_if_fishing_leaves_no_mark():
     eggs = Index(values=pd.Series(known.ssb, YEARS), measures="spawning_biomass")
     stock = known.changed(indices={"eggs": eggs})
     assert_true(fit(stock, indices={"eggs": {"sd": 0.1, "catchability": 1}}), known)
+
+
+@pytest.mark.parametrize(("share", "status"), [(1.0, "pass"), (0.8, "warn")])
+def test_a_fit_to_numbers_says_when_it_misses_the_recorded_mass(share, status):
+    known = Known()
+    fleet = replace(known.fleet, catch=share * known.fleet.catch)
+    stock = known.changed(catch_numbers=known.catch, fleets={"trawl": fleet})
+    settings = mlvpa.Settings.parse({"catch_in": "numbers", "selectivity": {"curve": "logistic"}})
+    check = mlvpa.fit(stock, settings).check("catch_mass")
+    assert check.status == status
+    assert ("25% more" in check.message) == (status == "warn")

@@ -19,6 +19,7 @@ from fishstock.vpa.results import recruits_check
 # Misfit up to this many times the variance that the sample size implies passes as chance.
 _TOLERATED_DISPERSION = 2.0
 _HIGHEST_PLAUSIBLE_F = 3.0
+_TOLERATED_MASS_ERROR = 0.1
 
 
 def mlvpa_checks(
@@ -42,6 +43,7 @@ def mlvpa_checks(
         identification.check(state, slope, dispersion),
         _sample_size(assumed, effective, excessive),
         _misfit(model, state),
+        *_catch_mass(model, state),
         _fishing_mortality(model, state),
         recruits_check(model.stock.years, state.fishery.cohorts.numbers),
         variance_check(floors),
@@ -87,6 +89,26 @@ def _misfit(model: Model, state: State) -> Check:
         "intervals take that SD as true.",
         "Raise or estimate it, or give the ages less weight if they pull against these data.",
     )
+
+
+def _catch_mass(model: Model, state: State) -> list[Check]:
+    """A fit to numbers can miss the mass, on which a quota rests, if it misses the ages."""
+    recorded = model.catches.mass[-1]
+    fitted = np.sum(state.fishery.catch[-1] * model.biology.catch_mass[-1])
+    if model.catches.terms[0].name == "mass" or not (recorded > 0 and fitted > 0):
+        return []
+    error = fitted / recorded - 1
+    message = (
+        f"The fitted catch of {model.stock.years[-1]} weighs {abs(error):.0%} "
+        f"{'more' if error > 0 else 'less'} than the recorded one."
+    )
+    if abs(error) <= _TOLERATED_MASS_ERROR:
+        return [Check("catch_mass", "pass", message)]
+    remedy = (
+        "Projected catches will be off in the same way. Check the sums of products, try a freer "
+        "selectivity, or set mlvpa.catch_in = 'mass'."
+    )
+    return [Check("catch_mass", "warn", message, remedy)]
 
 
 def _fishing_mortality(model: Model, state: State) -> Check:
