@@ -90,7 +90,7 @@ def trade_offs(evaluation: Evaluation) -> Figure:
             )
         if name == "risk":
             target = evaluation.settings.target_risk
-            axes.axhline(target, color=style.GREY, ls="--", lw=1, label="Target risk")
+            axes.axhline(target, color=style.GREY, ls="--", lw=1, label="Target for low B/K")
         if name != "catch_range":
             axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.xaxis.set_major_formatter(FuncFormatter(style.tick_label))
@@ -177,7 +177,7 @@ def _history(axes: Axes, outlook: Projection | Evaluation, series: str, model: s
         if isinstance(outlook, Projection):
             level, text = outlook.settings.depletion_limit, "Limit"
         else:
-            level, text = outlook.settings.target_risk, "Target risk"
+            level, text = outlook.settings.target_risk, "Target for low B/K"
         axes.axhline(level, color=style.GREY, ls="--", lw=1, label=text)
 
 

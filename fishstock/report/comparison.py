@@ -31,7 +31,7 @@ def comparison_page(comparison: Comparison) -> Page:
         for caption, table in comparison.readable().items()
         if len(table)
     ]
-    if comparison.converged:
+    if comparison.converged and comparison.estimates["value"].xs("msy", level="name").notna().any():
         caption = "MSY and status, with 95% intervals that may run beyond the edge."
         tables.append(Picture("estimates", plots.estimates(comparison), caption))
     left_out = pd.DataFrame({"Reason": dict(comparison.left_out)}).rename_axis("Method")
