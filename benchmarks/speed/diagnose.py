@@ -9,7 +9,7 @@ import pandas as pd
 import fishstock
 from benchmarks.timing import FISHSTOCK, process
 from fishstock.diagnostics.diagnosis import Settings, diagnose
-from fishstock.diagnostics.diagnosis.running import groups
+from fishstock.diagnostics.diagnosis.running import _groups
 
 STOCK = "horse-mackerel-2014"
 
@@ -25,7 +25,7 @@ def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     yield "diagnose-commands", pd.DataFrame(rows, columns).T.rename_axis("Whole process")
 
     fit, times = fishstock.load_project(STOCK).fit("aspm"), {}
-    for names in groups(Settings()):
+    for names in _groups(Settings()):
         start = time.process_time()
         diagnose(fit, Settings.parse({"only": names}))
         times[" and ".join(f"`{name}`" for name in names)] = f"{time.process_time() - start:.2f} s"

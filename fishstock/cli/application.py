@@ -17,20 +17,25 @@ from fishstock.cli import commands
 from fishstock.cli.groups import flattened
 from fishstock.cli.terminal import guarded
 
-app = typer.Typer(
-    add_completion=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
 
-_modules = {
-    found.name.replace("_", "-"): importlib.import_module(f"{commands.__name__}.{found.name}")
-    for found in pkgutil.iter_modules(commands.__path__)
-}
-for _name, _module in sorted(_modules.items(), key=lambda item: item[1].RANK):
-    app.command(_name)(guarded(flattened(_module.command)))
+def application(wanted: str = "") -> typer.Typer:
+    """Every command or, to start sooner, only the one that is ``wanted``."""
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    files = {m.name.replace("_", "-"): m.name for m in pkgutil.iter_modules(commands.__path__)}
+    modules = {
+        name: importlib.import_module(f"{commands.__name__}.{files[name]}")
+        for name in ([wanted] if wanted in files else files)
+    }
+    for name in sorted(modules, key=lambda name: modules[name].RANK):
+        app.command(name)(guarded(flattened(modules[name].command)))
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -39,7 +44,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool,
@@ -61,7 +65,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        app(prog_name="fishstock")
+        application("".join(sys.argv[1:2]))(prog_name="fishstock")
     finally:
         # Spares the interpreter a last search for garbage among those objects.
         gc.freeze()
