@@ -8,12 +8,14 @@ import pickle
 import threading
 import uuid
 import warnings
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import partial
+from queue import SimpleQueue
 from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
@@ -162,20 +164,47 @@ def _in_processes(runner: _Runner, chunks: list[Chunk], jobs: int) -> Generator[
     packed = _packed(runner)
     # Forking a process that has threads can deadlock, and Windows cannot fork.
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(max(min(jobs, len(chunks)) - 1, 1), mp_context=context)
+    others = max(min(jobs, len(chunks)) - 1, 1)
+    pool = ProcessPoolExecutor(others, mp_context=context)
+    waiting = deque(chunks)
+    arrived: SimpleQueue[Future[Finished]] = SimpleQueue()
+
+    def feed() -> None:
+        # One chunk at a time: the pool would claim several, and leave this process none to take.
+        for chunk in _taken(waiting.popleft):
+            try:
+                future = pool.submit(_run_elsewhere, packed, chunk)
+            except Exception as error:
+                future = Future()
+                future.set_exception(error)
+            wait([future])
+            arrived.put(future)
+
+    feeders = [threading.Thread(target=feed, daemon=True) for _ in range(others)]
     try:
-        pending = {pool.submit(_run_elsewhere, packed, chunk): chunk for chunk in chunks}
-        while pending and (last := next(reversed(pending))).cancel():
-            yield runner(pending.pop(last))
-            for future in [future for future in pending if future.done()]:
-                del pending[future]
-                yield future.result()
-        for future in as_completed(pending):
-            yield future.result()
+        for feeder in feeders:
+            feeder.start()
+        left = len(chunks)
+        for chunk in _taken(waiting.pop):
+            yield runner(chunk)
+            left -= 1
+            while not arrived.empty():
+                yield arrived.get().result()
+                left -= 1
+        for _ in range(left):
+            yield arrived.get().result()
     except BrokenProcessPool:
         raise InputError(
             "a worker process ended abruptly. It may have run out of memory; a script that uses "
             "several jobs must also do its work under `if __name__ == '__main__':`"
         ) from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        waiting.clear()
+        pool.shutdown()
+
+
+def _taken(take: Callable[[], Chunk]) -> Iterator[Chunk]:
+    """Chunks from one end of a queue that several threads share, until it is empty."""
+    with suppress(IndexError):
+        while True:
+            yield take()

@@ -1,5 +1,6 @@
 import socket
 import threading
+import time
 import uuid
 
 import numpy as np
@@ -24,6 +25,21 @@ def test_each_process_sets_up_once():
     states, tasks = zip(*(outcome.value.split(":") for outcome in outcomes), strict=True)
     assert tasks == tuple(map(str, range(40)))
     assert len(set(states)) <= 2
+
+
+def test_a_busy_worker_holds_back_no_other_task(tmp_path):
+    flag = tmp_path / "second task done"
+
+    def work(task):
+        if task == 1:
+            flag.touch()
+        for _ in range(2000 * (task == 0)):
+            if flag.exists():
+                break
+            time.sleep(0.01)
+        return task > 0 or flag.exists()
+
+    assert all(outcome.value for outcome in run_replicates(work, range(5), jobs=2))
 
 
 def test_work_that_cannot_travel_is_named():
