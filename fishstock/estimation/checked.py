@@ -44,8 +44,7 @@ class Checked(Frozen, ABC):
     @property
     def status(self) -> Status:
         """The worst of the checks: ``"pass"``, ``"warn"`` or ``"fail"``."""
-        found = {check.status for check in self.checks}
-        return "fail" if "fail" in found else "warn" if "warn" in found else "pass"
+        return worst(self.checks)
 
     def check(self, name: str) -> Check:
         """The check of that name."""
@@ -72,6 +71,11 @@ def announce(outcome: Outcome) -> Outcome:
     for line in check_lines(check for check in outcome.checks if not check.passed):
         warnings.warn(line, ConvergenceWarning, stacklevel=3)
     return outcome
+
+
+def worst(checks: Iterable[Check]) -> Status:
+    found = {check.status for check in checks}
+    return "fail" if "fail" in found else "warn" if "warn" in found else "pass"
 
 
 def check_lines(checks: Iterable[Check]) -> list[str]:

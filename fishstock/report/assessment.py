@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 
 from fishstock import plots
 from fishstock.errors import spans
 from fishstock.estimation import summary
-from fishstock.estimation.checks import Check, Status
+from fishstock.estimation.checks import Check
 from fishstock.estimation.quantities import HEADLINE, label, worded
 from fishstock.estimation.result import Result
 from fishstock.estimation.text import number
@@ -35,14 +35,8 @@ def assessment_page(result: Result) -> Page:
     ]
     subtitle = f"{summary.subtitle(result)}. {stock.description}"
     return Page(
-        result.title, subtitle, summary.verdict(result), worst([result]), sections, stock.source
+        result.title, subtitle, summary.verdict(result), result.status, sections, stock.source
     )
-
-
-def worst(results: Sequence[Result]) -> Status:
-    """The worst status among the checks of these fits."""
-    found = {check.status for result in results for check in result.checks}
-    return "fail" if "fail" in found else "warn" if "warn" in found else "pass"
 
 
 def _has(result: Result, *series: str) -> bool:

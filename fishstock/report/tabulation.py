@@ -31,4 +31,4 @@ def tabulation_page(found: Tabulation) -> Page:
     ]
     verdict = found.caption + f" Warnings: {', '.join(warned)}." * bool(warned)
     subtitle = f"Method: {found.method}. {stock.description}"
-    return Page(stock.name, subtitle, verdict, "warn" if warned else "pass", sections, stock.source)
+    return Page(stock.name, subtitle, verdict, found.status, sections, stock.source)

@@ -8,10 +8,10 @@ from dataclasses import replace
 import pandas as pd
 
 from fishstock import plots
+from fishstock.estimation.checked import worst
 from fishstock.estimation.checks import Check
 from fishstock.estimation.summary import side_by_side
 from fishstock.io.saved.variants import VariantFits
-from fishstock.report.assessment import worst
 from fishstock.report.page import Page, Picture, Section, Table, checks_section, notes_section
 
 _COLUMNS = 4
@@ -55,7 +55,7 @@ def variants_page(fits: VariantFits) -> Page:
         f"{stock.name}: variants",
         stock.description,
         f"{sum(result.converged for result in results.values())} of {total} fits converged.",
-        "fail" if errors else worst(list(results.values())),
+        worst(caveats),
         [
             checks_section(caveats, "Checks that did not pass"),
             Section("Variants", [Table(_described(descriptions), "What each variant changes.")]),
