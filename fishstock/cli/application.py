@@ -8,6 +8,7 @@ import io
 import os
 import pkgutil
 import sys
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -18,6 +19,7 @@ from fishstock.cli.groups import flattened
 from fishstock.cli.terminal import guarded
 
 
+@cache
 def application(wanted: str = "") -> typer.Typer:
     """Every command or, to start sooner, only the one that is ``wanted``."""
     app = typer.Typer(

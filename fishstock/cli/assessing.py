@@ -29,7 +29,6 @@ def assess(
     all_variants: bool = False,
     mcmc: bool = False,
 ) -> None:
-    from fishstock.cli.variants import assess_variants
     from fishstock.estimation.draws import posterior_table
     from fishstock.io.saved.common import input_files
 
@@ -48,10 +47,13 @@ def assess(
             raise InputError(f"cannot go with {flag}", origin="--mcmc")
         flags = {**flags, "--seed": ("mcmc.seed", resampling.seed)}
     if all_variants:
+        from fishstock.cli.variants import assess_variants
+
         assess_variants(method, source, changes, flags, output, workers)
         return
     project = changes.open(source, flags)
-    kept = {name: project.settings(name) for name in _KEPT if name in project.tables()}
+    given = project.tables()
+    kept = {name: project.settings(name) for name in _KEPT if name in given}
     text = None
     if mcmc:
         result, run = _sampled(project, method), project.settings("mcmc")

@@ -16,7 +16,6 @@ BIOLOGY_FLAGS = {
     name: f"--{name}".replace("_", "-")
     for name in ("natural_mortality", "maturity", "stock_weight", "catch_weight")
 }
-_UNITS = ("biomass", "weight", "numbers", "length")
 
 
 def _by_age(flag: str, text: str) -> Any:
@@ -41,6 +40,7 @@ class YearlyData:
     ] = None
 
     def flags(self) -> Flags:
+        from fishstock.data.biology import Units
         from fishstock.io.bare import index_in
         from fishstock.io.sources import ONLY_FLEET
 
@@ -52,8 +52,10 @@ class YearlyData:
             flags[f"--index-file {file}"] = ("indices", {name: index_in(file)})
         for given in self.units.split(",") if self.units else ():
             kind, _, unit = (part.strip() for part in given.partition("="))
-            if kind not in _UNITS:
-                raise InputError(unknown("kind of unit", kind, _UNITS), origin="--units")
+            if kind not in Units.model_fields:
+                raise InputError(
+                    unknown("kind of unit", kind, Units.model_fields), origin="--units"
+                )
             flags[f"--units {given}"] = (f"units.{kind}", unit)
         return flags
 

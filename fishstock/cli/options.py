@@ -103,11 +103,10 @@ class Changes:
             Override(key, value, flag) for flag, (key, value) in flags.items() if value is not None
         ]
 
-    def open(self, source: str, flags: Mapping[str, tuple[str, Any]], *more: str) -> Project:
-        """The project, with any ``more`` variants after those asked for."""
+    def open(self, source: str, flags: Mapping[str, tuple[str, Any]]) -> Project:
         from fishstock.io.project import Project, find_project
 
-        return Project(find_project(source), [*self.variants, *more], self.overrides(flags))
+        return Project(find_project(source), self.variants, self.overrides(flags))
 
 
 @dataclass(frozen=True)

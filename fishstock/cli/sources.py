@@ -14,7 +14,6 @@ import tomli_w
 from fishstock.cli.options import Changes, Flags
 from fishstock.cli.terminal import stages, warn
 from fishstock.data.schema import Schema, merge
-from fishstock.diagnostics.bootstrap import bootstrap
 from fishstock.errors import InputError, unknown, within
 from fishstock.estimation.result import Result
 from fishstock.io.layers import FORMAT
@@ -63,6 +62,8 @@ class Source:
         result = self._fit(method)
         if not refits:
             return result
+        from fishstock.diagnostics.bootstrap import bootstrap
+
         try:
             with stages() as progress:
                 return bootstrap(result, replicates=refits, seed=seed, jobs=jobs, progress=progress)

@@ -34,7 +34,7 @@ def assess_variants(
         raise InputError(
             f"the name '{BASE}' is kept for the base case", ("variants",), str(base.path)
         )
-    projects = {BASE: base} | {name: changes.open(source, flags, name) for name in others}
+    projects = {BASE: base} | {name: base.with_variant(name) for name in others}
     for project in projects.values():
         project.validate(method)
     saved = None
