@@ -82,6 +82,8 @@ def test_a_fingerprint_follows_content():
 
 
 def test_an_unreachable_scheduler_is_an_input_error():
+    # Imported inside the block, distributed would lose its defaults when the block ends.
+    pytest.importorskip("distributed")
     dask = pytest.importorskip("dask")
     with socket.socket() as held, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
         held.bind(("127.0.0.1", 0))
